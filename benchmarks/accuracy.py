@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
+from swelllib._studies import TABLES
 
 from swelllib import load
-from swelllib._studies import TABLES
+from swelllib._gaussian import LearnedModel
 from swelllib.assessment import assess
-from swelllib.models._learned import LearnedModel
 from swelllib.regression import cross_validate, rmse
 
 TRIALS = [*TABLES.values(), ("fondjo2021_specimens", "soil")]

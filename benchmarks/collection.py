@@ -9,8 +9,8 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from swelllib._findings import gather
 from swelllib._running import collection
+from swelllib.claims import gather
 
 _OURS = """
 import sys

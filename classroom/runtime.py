@@ -12,7 +12,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import swelllib
 from classroom.packages import AT_START, FOR_THE_KERNEL, FOR_WORKBOOKS, ON_IMPORT, ROOT, WHEELS
 from swelllib import InputError
-from swelllib._paths import DATA
+from swelllib._vocabulary import DATA
 
 PYODIDE_SERIES = "3.14"  # the Python of the Pyodide that the pinned kernel was made for
 _LOCK = "pyodide-lock.json"

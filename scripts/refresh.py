@@ -5,8 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from swelllib._paths import NOTEBOOKS
 from swelllib._running import collection
+from swelllib._vocabulary import NOTEBOOKS
 
 
 def main(names: list[str]) -> int:

@@ -9,23 +9,26 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from swelllib import errata, models
-from swelllib._conclusions import (
+from swelllib._site.pages import listing
+from swelllib._vocabulary import COLLECTION, DATA, DOCS, NOTEBOOKS, QUANTITIES
+from swelllib.claims import (
+    KINDS,
     STATUSES,
+    VERDICTS,
     Conclusion,
+    Findings,
     author,
     by_paper,
+    counted,
     foremost,
+    gather,
     plain,
     restate,
     review,
     rule,
     summed,
 )
-from swelllib._conclusions import table as conclusions_table
-from swelllib._findings import KINDS, VERDICTS, Findings, counted, gather
-from swelllib._paths import COLLECTION, DATA, DOCS, NOTEBOOKS
-from swelllib._quantities import QUANTITIES
-from swelllib._site.pages import listing
+from swelllib.claims import table as conclusions_table
 
 PICTURES = DOCS / "findings"
 PAGES = (COLLECTION / "README.md", DOCS / "models.md", DOCS / "discrepancies.md", NOTEBOOKS / "index.ipynb")

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib import regression
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.regression import Array, Curve, Fit, Mask, Terms, _checked, _frame, regress
 
 __all__ = ["Calibration", "calibrate", "grid_search", "r2_map", "resample"]

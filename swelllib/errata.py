@@ -7,8 +7,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from swelllib import reading
-from swelllib._errors import InputError
-from swelllib._paths import DATA
+from swelllib._vocabulary import DATA, InputError
 from swelllib.prose import literal, say
 
 __all__ = ["listed", "load", "show", "value"]

@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from swelllib._errors import InputError
-from swelllib._quantities import GRAVITY, QUANTITIES
+from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError
 from swelllib.models import Model
 from swelllib.regression import Array
 

@@ -6,7 +6,7 @@ from inspect import cleandoc
 
 import pandas as pd
 
-__all__ = ["literal", "say", "show_table"]
+__all__ = ["folded", "literal", "say", "show_table"]
 
 _MARKUP = re.compile(r"[\\`*_{}\[\]<>&#|~!@^]|:(?=//)|^[-+=:]")
 
@@ -33,10 +33,13 @@ def show_table(table: pd.DataFrame, decimals: int | None = None, *, index: bool 
     _display_table(table, decimals, index, {})
 
 
-def _folded(summary: str, *parts: str | pd.DataFrame) -> None:
+def folded(summary: str, *parts: str | pd.DataFrame) -> None:
     """Show Markdown and tables, without their index, behind a `summary` line that opens on a click."""
     body = [cleandoc(part) if isinstance(part, str) else _table_texts(part, None, False)[0] for part in parts]
     say("\n\n".join([f"<details><summary>{summary}</summary>", *filter(None, body), "</details>"]))
+
+
+_folded = folded  # its name in notebooks copied from release 1.1
 
 
 def _display_table(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 __all__ = ["LOG10", "Curve", "Fit", "Scale", "cross_validate", "r2", "regress", "rmse"]
 

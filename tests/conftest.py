@@ -9,8 +9,8 @@ import psutil
 import pytest
 from nbformat import NotebookNode
 
-from swelllib._paths import NOTEBOOKS
 from swelllib._running import execute
+from swelllib._vocabulary import NOTEBOOKS
 
 
 @dataclass

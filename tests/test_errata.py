@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from swelllib import InputError, errata, load
-from swelllib._paths import DATA, NOTEBOOKS
+from swelllib._vocabulary import DATA, NOTEBOOKS
 
 ERRATA = errata.listed()
 TABLES = sorted(set(ERRATA.table) - {""})

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from swelllib import InputError, load
-from swelllib._reports import planning as report
 from swelllib.models import get
 from swelllib.planning import compare, plan
+from swelllib.reports import _planning as report
 
 BUZZI, LIVNEH = get("buzzi2010_1d"), get("livneh2012_ll")
 RANGES = {"void_ratio": [0.5, 1], "suction": [1000, 9000], "vertical_stress": [5, 400]}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._paths import NOTEBOOKS, locate
+from swelllib._vocabulary import NOTEBOOKS, locate
 
 
 def discover(
@@ -24,7 +24,7 @@ def discover(
     ] = None,
 ) -> None:
     """Find the dimensionless groups that govern one column of a table, and write a report."""
-    from swelllib._reports.folder import write_report
+    from swelllib._running.folder import write_report
 
     parameters = {
         "target": target,

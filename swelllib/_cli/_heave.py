@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._paths import NOTEBOOKS, locate
+from swelllib._vocabulary import NOTEBOOKS, locate
 
 _MODEL = "livneh2012_pi"
 _OUT = Path("report")
@@ -51,7 +51,7 @@ def heave(
     constants: Constants = None,
 ) -> None:
     """Add swelling up through a layered profile to a heave in mm, and write a report."""
-    from swelllib._reports.folder import FILES, find_calibration, protect, write_report
+    from swelllib._running.folder import FILES, find_calibration, protect, write_report
 
     fit = find_calibration(fit) if fit else None
     out = out or (_OUT / "heave" if fit and fit.resolve().parent == _OUT.resolve() else _OUT)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from swelllib._paths import NOTEBOOKS
+from swelllib._vocabulary import NOTEBOOKS
 
 
 def homework(

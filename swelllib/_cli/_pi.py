@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 if TYPE_CHECKING:
     from swelllib.pi import Group
@@ -27,8 +27,7 @@ def pi(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with exponents as text.")] = False,
 ) -> None:
     """Find dimensionless groups by Buckingham's Pi theorem, as in: pi F=N rho=kg/m3 v=m/s D=m 'mu=Pa*s'."""
-    from swelllib.pi import analyse
-    from swelllib.pi._analysis import text_lines, why_unused
+    from swelllib.pi import analyse, text_lines, why_unused
 
     units = _units_by_name(variables)
     chosen = [name.strip() for names in repeating or () for name in names.split(",")]

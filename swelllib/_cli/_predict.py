@@ -9,8 +9,7 @@ import typer
 
 import swelllib
 from swelllib._cli._read import Columns, Constants, Excel, Sheet, echo_csv
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES
+from swelllib._vocabulary import QUANTITIES, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,9 +40,9 @@ def predict(
     """Predict swelling with a published model or your own calibration: CSV with 90 % intervals."""
     from dataclasses import replace
 
-    from swelllib._reports.folder import find_calibration
-    from swelllib._reports.prediction import remarks
+    from swelllib._running.folder import find_calibration
     from swelllib.models import get
+    from swelllib.reports import remarks
     from swelllib.results import _load
 
     about: dict[str, Any] = {}
@@ -89,8 +88,8 @@ def _rounded(table: "pd.DataFrame", names: list[str], digits: int) -> "pd.DataFr
 
 def models() -> None:
     """List the models: ids, sources, inputs and calibrated ranges."""
+    from swelllib._gaussian import LEARNED
     from swelllib.models import catalogue
-    from swelllib.models._learned import LEARNED
 
     def described(name: str, ends: tuple[float, float] | None) -> str:
         return QUANTITIES[name].header + (f" {ends[0]:.5g} to {ends[1]:.5g}" if ends else "")

@@ -41,9 +41,9 @@ def reproduce(
     ] = TIMEOUT,
 ) -> None:
     """Run the notebooks; write the conclusions, the ledger of claims, the figures and a site."""
-    from swelllib import _conclusions, _site
-    from swelllib._findings import KINDS, counted, gather, write_table
+    from swelllib import _site, claims
     from swelllib._running.destination import replacing
+    from swelllib.claims import KINDS, counted, gather, write_table
 
     if not 0 < timeout <= 1e6:
         raise InputError(f"--timeout takes seconds, above 0 and up to a million; got {timeout:g}.")
@@ -59,10 +59,10 @@ def reproduce(
         for path in skipped:
             (workspace / path).unlink()
         findings = gather(workspace / "notebooks", [path for path in notebooks if path not in failures])
-        conclusions, unjudged = _conclusions.review(findings.claims)
+        conclusions, unjudged = claims.review(findings.claims)
         for problem in unjudged:
             print(problem, file=sys.stderr)
-        _conclusions.restate(workspace / "notebooks", conclusions)
+        claims.restate(workspace / "notebooks", conclusions)
         write_table(workspace, "claims", findings.claims)
         write_table(workspace, "conclusions", (conclusion.record() for conclusion in conclusions))
         write_table(workspace, "coverage", findings.coverage)
@@ -70,8 +70,8 @@ def reproduce(
         _site.build(workspace, findings, conclusions, failures, partial=bool(skipped), jobs=jobs)
     ran = len(notebooks) - len(failures)
     print(f"Notebooks run: {ran} of {len(notebooks)}. Figures drawn: {len(findings.figures)}.")
-    for paper, own in _conclusions.by_paper(conclusions).items():
-        print(f"{_conclusions.author(paper)}:")
+    for paper, own in claims.by_paper(conclusions).items():
+        print(f"{claims.author(paper)}:")
         for conclusion in own:
             amended = f" ({conclusion.status_corrected} with errata)" if conclusion.status_corrected else ""
             print(f"  {conclusion.status:11}{conclusion.says}{amended}")

@@ -9,10 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._errors import InputError
-from swelllib._paths import NOTEBOOKS, locate
-from swelllib._quantities import QUANTITIES
 from swelllib._running import NotebookError
+from swelllib._vocabulary import NOTEBOOKS, QUANTITIES, InputError, locate
 
 _TEMPLATE = NOTEBOOKS / "your_data" / "rerun.ipynb"
 _SUMMARY = "summary.csv"
@@ -52,7 +50,7 @@ def rerun(
 
 def _run(file: str, out: Path, options: dict[str, Any]) -> list[dict[str, Any]]:
     """Write one report, say what it found, and return its rows of the summary."""
-    from swelllib._reports.folder import write_report
+    from swelllib._running.folder import write_report
 
     results = write_report(_TEMPLATE, locate(file), out, options)
     name, fit = results["input"]["name"], shlex.quote(str(out / "results.json"))
@@ -94,8 +92,8 @@ def _run_all(files: list[str], out: Path, options: dict[str, Any]) -> int:
     """A folder for each file and a summary; returns the exit status."""
     import pandas as pd
 
-    from swelllib._reports.folder import FILES, protect, staging
-    from swelllib.reading._writing import csv_files, csv_text, excel_name
+    from swelllib._running.folder import FILES, protect, staging
+    from swelllib._vocabulary import csv_files, csv_text, excel_name
 
     folders = _folders(files)
     protect(

@@ -7,10 +7,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from queue import SimpleQueue
 
-from swelllib._errors import InputError
-from swelllib._paths import COLLECTION, DATA, DOCS, NOTEBOOKS, files
 from swelllib._running.notebook import TIMEOUT, NotebookError, execute
 from swelllib._running.student import remove_answers
+from swelllib._vocabulary import COLLECTION, DATA, DOCS, NOTEBOOKS, InputError, files
 
 
 def shipped() -> list[Path]:

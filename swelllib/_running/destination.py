@@ -8,8 +8,7 @@ from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
-from swelllib._errors import InputError
-from swelllib._paths import DATA, DOCS, NOTEBOOKS
+from swelllib._vocabulary import DATA, DOCS, NOTEBOOKS, InputError
 
 _MANIFEST = ".swelllib.json"  # the checksum of each file that the last run wrote
 

@@ -8,16 +8,15 @@ from io import StringIO
 from pathlib import Path
 from typing import Any
 
-from swelllib._errors import InputError
 from swelllib._running.destination import replacing
 from swelllib._running.notebook import execute
 from swelllib._running.student import without_solutions
+from swelllib._vocabulary import InputError
 
 
 def class_list(path: Path, column: str | None = None) -> list[str]:
     """The students in a text file, one a line, or in one `column` of a CSV file."""
-    from swelllib.reading._formats.encoding import decode
-    from swelllib.reading._grid import Remarks
+    from swelllib.reading import Remarks, decode
 
     try:
         text = decode(path.read_bytes(), Remarks()).strip("\n")
@@ -81,7 +80,7 @@ def write(
     import pandas as pd
 
     from swelllib._running.kernels import Kernels
-    from swelllib.reading._writing import csv_files, csv_text
+    from swelllib._vocabulary import csv_files, csv_text
 
     try:
         nbformat.read(source, as_version=4)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode

@@ -11,10 +11,9 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from swelllib import __version__
-from swelllib._conclusions import Conclusion
-from swelllib._findings import Findings
 from swelllib._running import NotebookError
 from swelllib._site.pages import write_pages
+from swelllib.claims import Conclusion, Findings
 
 __all__ = ["build"]
 

@@ -11,10 +11,20 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from swelllib._conclusions import STATUSES, Conclusion, foremost, summed
-from swelllib._findings import BASES, KINDS, VERDICTS, Findings, grouped, title_of
-from swelllib._paths import files
 from swelllib._running import NotebookError
+from swelllib._vocabulary import files
+from swelllib.claims import (
+    BASES,
+    KINDS,
+    STATUSES,
+    VERDICTS,
+    Conclusion,
+    Findings,
+    foremost,
+    grouped,
+    summed,
+    title_of,
+)
 
 # What a newcomer wants first in the navigation. The other pages follow by file name.
 _FIRST = (

@@ -10,8 +10,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from swelllib._findings import title_of
 from swelllib._site.pages import TEMPLATES
+from swelllib.claims import title_of
 
 # Widgets and scripts are left out: they need a kernel or the network.
 _FORMATS = (

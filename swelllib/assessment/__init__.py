@@ -11,7 +11,9 @@ from swelllib.assessment._diagnostics import (
 )
 from swelllib.assessment._effects import Effect, effects
 from swelllib.assessment._learning import learning_curve
-from swelllib.assessment._score import Score
+from swelllib.assessment._score import FEWEST_GROUPS, FEWEST_TESTS, Score
+from swelllib.assessment._scoring import blank
+from swelllib.assessment._screening import LEAST_FINES, POTENTIALS, Screening, a_line, screen_file, u_line
 
 __all__ = [
     "Assessment",

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import LEARNED, LearnedModel
+from swelllib._vocabulary import InputError
 from swelllib.assessment._score import SIGNIFICANCE, Score
 from swelllib.assessment._scoring import Bench, Entry, blank
-from swelllib.models import Model, catalogue
-from swelllib.models._learned import LEARNED, LearnedModel
-from swelllib.models._soils import Soils
+from swelllib.models import Model, Soils, catalogue
 from swelllib.regression import Mask, rmse
 
 OWN_TESTS = "these are its source's own tests, which flatter it"

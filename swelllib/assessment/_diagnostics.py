@@ -6,13 +6,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES
+from swelllib._gaussian import LearnedModel
+from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.assessment._plans import copies
 from swelllib.assessment._score import Score
 from swelllib.assessment._scoring import shipped
 from swelllib.models import Model, catalogue
-from swelllib.models._learned import LearnedModel
 from swelllib.regression import t_value
 
 _TABLES_WITHOUT_STATED_RANGES = ("fondjo2021_specimens", "nagaraj1985_table2")

@@ -5,11 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import ProcessFit, Rows, expected_sign
+from swelllib._vocabulary import InputError
 from swelllib.models import Model
-from swelllib.models._inputs import expected_sign
-from swelllib.models._learned import ProcessFit
-from swelllib.models._process import Rows
 from swelllib.regression import t_value
 
 _POINTS = 25

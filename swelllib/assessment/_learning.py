@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import LearnedModel, Process, Rows, learn
+from swelllib._vocabulary import InputError
 from swelllib.assessment._score import Score
-from swelllib.models import Model
-from swelllib.models._learned import LearnedModel
-from swelllib.models._process import Process, Rows, learn
-from swelllib.models._soils import Codes
+from swelllib.models import Codes, Model
 from swelllib.regression import Array, regress
 
 _LOCAL_TESTS = (1, 3, 5)

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from swelllib._quantities import QUANTITIES
-from swelllib.models._inputs import INPUTS
-from swelllib.models._soils import Codes, Soils, are_replicated
+from swelllib._gaussian import INPUTS
+from swelllib._vocabulary import QUANTITIES
+from swelllib.models import Codes, Soils, are_replicated
 from swelllib.regression import Array, Mask, folds
 
 _LARGE = 5000  # tests; above this, even a few dozen soils are left out a tenth at a time, to bound the time

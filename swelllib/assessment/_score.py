@@ -7,9 +7,9 @@ from math import erfc, sqrt
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import ProcessFit
+from swelllib._vocabulary import InputError
 from swelllib.models import Model
-from swelllib.models._learned import ProcessFit
 from swelllib.regression import Array, Fit, r2, rmse
 
 FEWEST_TESTS = 8

@@ -7,13 +7,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import LearnedModel
+from swelllib._vocabulary import InputError
 from swelllib.assessment._plans import Plan, plans_for
 from swelllib.assessment._score import Score, on_scale
 from swelllib.assessment._trials import HUGE, Trial, calibrated_trial, group_error, published_trial
-from swelllib.models import Model
-from swelllib.models._learned import LearnedModel
-from swelllib.models._soils import find_soils
+from swelllib.models import Model, find_soils
 from swelllib.reading import load
 from swelllib.regression import Array, Mask, cross_validate
 

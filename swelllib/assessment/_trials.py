@@ -9,15 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._gaussian import LearnedModel, learn
+from swelllib._vocabulary import InputError
 from swelllib.assessment._learning import LocalTests
 from swelllib.assessment._plans import Plan
 from swelllib.assessment._score import on_scale
-from swelllib.models import Model
-from swelllib.models._learned import LearnedModel
-from swelllib.models._process import learn
-from swelllib.models._record import interval, possible_bounds
-from swelllib.models._soils import Codes
+from swelllib.models import Codes, Model, interval, possible_bounds
 from swelllib.regression import Array, Fit, Mask, Terms, regress
 
 HUGE = 1e100  # a prediction that has run away, and can still be squared

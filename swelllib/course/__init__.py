@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from swelllib._errors import InputError
-from swelllib._paths import DATA
+from swelllib._vocabulary import DATA, InputError
 from swelllib.course._figures import explore, reveal
 from swelllib.course._marking import Feedback, check
 

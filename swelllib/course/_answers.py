@@ -7,8 +7,7 @@ from fractions import Fraction
 from math import isfinite
 from typing import Any
 
-from swelllib._errors import InputError
-from swelllib._units import read_unit
+from swelllib._vocabulary import InputError, read_unit
 from swelllib.course._products import Product, fraction, plain, read_product
 from swelllib.pi import Dimension, Group, dimension
 

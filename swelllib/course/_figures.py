@@ -8,7 +8,7 @@ from html import escape
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,7 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.course import _answers as read
 from swelllib.pi import Dimension, analyse, dimension
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import gcd, pi
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 _LONGEST = 200
 _GREEK = {

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.discovery._choice import FOLDS, choose, held_out
 from swelllib.discovery._curve import polished
 from swelllib.discovery._exponents import UNDETERMINED

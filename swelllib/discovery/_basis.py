@@ -16,8 +16,7 @@ from swelllib.discovery._fit import Fit
 from swelllib.discovery._freedom import Freedom
 from swelllib.discovery._ladder import MOST_GROUPS
 from swelllib.discovery._variables import Variables
-from swelllib.pi import Dimension, Group
-from swelllib.pi._familiar import familiar_name
+from swelllib.pi import Dimension, Group, familiar_name
 from swelllib.regression import Array
 
 _MOST_INPUTS = 9  # that are tried as the inputs of which a group holds only one

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._fit import Fit
 from swelllib.discovery._ladder import Ladder, climb

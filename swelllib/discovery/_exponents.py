@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swelllib.discovery._freedom import Freedom
-from swelllib.pi._algebra import row_reduce
+from swelllib.pi import row_reduce
 from swelllib.regression import Array
 
 _LARGEST_DENOMINATOR = 6

@@ -7,9 +7,8 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib.pi import Dimension
-from swelllib.pi._algebra import null_vector, row_reduce
+from swelllib._vocabulary import InputError
+from swelllib.pi import Dimension, null_vector, row_reduce
 from swelllib.regression import Array
 
 _LEAST_VARIATION = 1e-3  # a group that varies by less than 0.1 % is a constant, rounded

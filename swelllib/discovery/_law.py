@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._basis import group_of, missing, name_of, plainest_groups, plainest_scale
 from swelllib.discovery._choice import Choice, HeldOut

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._basis import plainest_scale
 from swelllib.discovery._choice import Choice

@@ -8,15 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES
-from swelllib._units import Unit, read_unit
+from swelllib._vocabulary import QUANTITIES, InputError, Unit, read_unit
 from swelllib.discovery._fit import Fit
 from swelllib.pi import Dimension
-from swelllib.reading import Reading
-from swelllib.reading._convert import converter, fold
-from swelllib.reading._grid import option, rows_text
-from swelllib.reading._headers import meanings
+from swelllib.reading import Reading, converter, fold, meanings, option, rows_text
 from swelllib.regression import Array
 
 _LONGEST_SYMBOL = 3

@@ -15,7 +15,7 @@ from inspect import signature
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.heave._ground import Design, layers_of, slices_of, stress_share
 from swelllib.models import Model
 

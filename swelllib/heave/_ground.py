@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.regression import Array
 
 _SLICES = 100  # in each layer

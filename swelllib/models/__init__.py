@@ -4,9 +4,9 @@ import pkgutil
 from functools import cache
 from importlib import import_module
 
-from swelllib._errors import InputError
-from swelllib.models._learned import LEARNED
-from swelllib.models._record import Model
+from swelllib._vocabulary import InputError
+from swelllib.models._record import Model, form_of, interval, possible_bounds
+from swelllib.models._soils import INDEX_PROPERTIES, Codes, Soils, are_replicated, find_soils
 
 __all__ = ["Model", "catalogue", "get"]
 
@@ -24,6 +24,8 @@ def get(model_id: str) -> Model:
     >>> get("buzzi2010_1d").inputs
     ('void_ratio', 'suction', 'vertical_stress')
     """
+    from swelllib._gaussian import LEARNED  # which builds on this package
+
     known = (*catalogue(), *LEARNED)
     for model in known:
         if model.id == model_id:

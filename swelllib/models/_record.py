@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES
+from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.models._soils import Soils
 from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, regress
 

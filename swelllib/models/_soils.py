@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from swelllib.reading._labels import label_columns
+from swelllib._vocabulary import label_columns
 from swelllib.regression import Mask
 
 Codes: TypeAlias = NDArray[np.intp]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.calibration import _TRENDS, _intervals, _logs
 from swelllib.models._record import Form, Model, positive
 from swelllib.regression import Array, Fit

@@ -15,8 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import swelllib
-from swelllib._errors import InputError
-from swelllib._quantities import GRAVITY
+from swelllib._vocabulary import GRAVITY, InputError
 from swelllib.models._record import Form, Model, positive
 from swelllib.regression import Array, Curve, Fit, Scale, r2, regress
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swelllib._errors import InputError
-from swelllib._quantities import GRAVITY
+from swelllib._vocabulary import GRAVITY, InputError
 from swelllib.models._record import Form, Model, positive
 from swelllib.regression import Array, Mask, Scale
 

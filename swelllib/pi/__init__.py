@@ -9,7 +9,9 @@ T*g^(1/2)/L^(1/2)
 ['T^2*g: this group still has a length.']
 """
 
-from swelllib.pi._analysis import Analysis, Check, analyse
+from swelllib.pi._algebra import null_vector, row_reduce
+from swelllib.pi._analysis import Analysis, Check, analyse, text_lines, why_unused
+from swelllib.pi._familiar import familiar_name
 from swelllib.pi._powers import Dimension, Group, dimension
 
 __all__ = ["Analysis", "Check", "Dimension", "Group", "analyse", "dimension"]

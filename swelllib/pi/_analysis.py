@@ -7,8 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from swelllib._errors import InputError
-from swelllib._units import Unit, read_unit
+from swelllib._vocabulary import InputError, Unit, read_unit
 from swelllib.pi._algebra import null_vector, rank, row_reduce
 from swelllib.pi._notation import read_product
 from swelllib.pi._powers import BASE_SYMBOLS, Dimension, Group

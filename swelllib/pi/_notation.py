@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 _GREEK = re.compile(
     r"alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i|rho|[sS]igma"

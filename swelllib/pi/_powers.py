@@ -5,8 +5,7 @@ from copy import copy
 from fractions import Fraction
 from typing import Any, Self
 
-from swelllib._errors import InputError
-from swelllib._units import read_unit
+from swelllib._vocabulary import InputError, read_unit
 from swelllib.pi._familiar import familiar_name
 from swelllib.pi._notation import exact, latex_product, read_product, text_power, text_product
 

@@ -21,13 +21,14 @@ from typing import Any
 
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._paths import DATA, locate
-from swelllib._quantities import QUANTITIES
+from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate
+from swelllib.reading._convert import converter, fold
+from swelllib.reading._derive import RULES, _sources
 from swelllib.reading._formats import content_of, grid_of
-from swelllib.reading._grid import Remark, rows_text
+from swelllib.reading._formats.encoding import decode
+from swelllib.reading._grid import Remark, Remarks, option, rows_text
+from swelllib.reading._headers import meanings
 from swelllib.reading._table import interpret
-from swelllib.reading._writing import csv_text
 
 __all__ = ["Reading", "Remark", "load", "read"]
 

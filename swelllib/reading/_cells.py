@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._convert import Floats
 from swelllib.reading._grid import Remarks, option, quoted, rows_text
 from swelllib.reading._numbers import is_missing, is_unusable, readings, with_unit

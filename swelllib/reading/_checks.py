@@ -7,9 +7,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES, Quantity
-from swelllib._spellings import key, mentions
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, mentions
 from swelllib.reading._cells import KEEP, Cells, Context, Mask
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import converter, is_soil_unit

@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES, Quantity
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, unguard
 from swelllib.reading._cells import KEEP, Cells, Context
 from swelllib.reading._convert import converter, rounded
 from swelllib.reading._grid import Remarks, quoted
 from swelllib.reading._identify import ASIDE
 from swelllib.reading._numbers import BOUND, value_of
 from swelllib.reading._options import Correction
-from swelllib.reading._writing import unguard
 
 _TARGETS = ("swelling_strain", "volumetric_strain", "swelling_pressure")
 _RANGE = re.compile(r"([\d.,]+) ?m? ?(?:[-–—~～/]|to|a|à) ?([\d.,]+) ?m?")

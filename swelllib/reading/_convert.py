@@ -7,9 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from swelllib import _units
-from swelllib._errors import InputError
-from swelllib._quantities import GRAVITY, Quantity
+from swelllib import _vocabulary
+from swelllib._vocabulary import GRAVITY, InputError, Quantity
 
 Floats = NDArray[np.float64]
 # What a quantity really is when its unit is a ratio of volumes.
@@ -17,7 +16,7 @@ BY_VOLUME = {"water_content": "volumetric_water_content", "swelling_strain": "vo
 
 _STANDARD_GRAVITY = 9.80665  # defines the kilogram-force and the centimetre of water
 _PSF = 0.45359237 * _STANDARD_GRAVITY / 0.3048**2 / 1000  # in kPa
-_PURE = dict.fromkeys(_units.PURE_NUMBER | {"g/g", "kg/kg", "m/m", "mm/mm"}, 1.0)
+_PURE = dict.fromkeys(_vocabulary.PURE_NUMBER | {"g/g", "kg/kg", "m/m", "mm/mm"}, 1.0)
 _DENSITIES = dict.fromkeys(("mg/m3", "g/cm3", "g/cc", "g/ml", "t/m3", "kg/dm3", "kg/l"), 1.0)
 _DENSITIES |= {"kg/m3": 1e-3}
 _UNIT_WEIGHTS = {"kn/m3": 1.0, "pcf": _PSF / 0.3048, "lb/ft3": _PSF / 0.3048}
@@ -61,7 +60,7 @@ def fold(unit: str) -> str:
     >>> fold("Tons/sq. m"), fold("gr/cu.cm"), fold("kN m^-3")
     ('t/m2', 'g/cm3', 'kn/m3')
     """
-    text = re.sub(r"[ ^.*]", "", _units.tidy(_IN_WORDS.get(unit, unit)).lower())
+    text = re.sub(r"[ ^.*]", "", _vocabulary.tidy(_IN_WORDS.get(unit, unit)).lower())
     for written, usual in _SPELLINGS:
         text = re.sub(written, usual, text)
     return text
@@ -79,7 +78,7 @@ def is_soil_unit(text: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit of anything."""
-    return is_soil_unit(text) or _units.is_unit(text)
+    return is_soil_unit(text) or _vocabulary.is_unit(text)
 
 
 def kilopascals(unit: str) -> float | None:
@@ -110,7 +109,7 @@ def _factor(unit: str, quantity: Quantity) -> float | None:
     if fold(unit) in usual or is_soil_unit(unit):
         return usual.get(fold(unit))
     try:
-        given = _units.read_unit(unit if _units.is_unit(unit) else unit.lower())
+        given = _vocabulary.read_unit(unit if _vocabulary.is_unit(unit) else unit.lower())
     except InputError:
         return None
     if not given.powers and not (given.is_ratio and given.size >= 1e-3):  # an angle or ppm is something else
@@ -118,6 +117,6 @@ def _factor(unit: str, quantity: Quantity) -> float | None:
     # Laboratories give a stress as a mass per area, and a unit weight as a density.
     by_mass = {"kPa": {"Mg/m2": _STANDARD_GRAVITY}, "kN/m3": {"Mg/m3": GRAVITY}}.get(quantity.unit, {})
     for target, factor in {quantity.unit or "-": 1.0, **by_mass}.items():
-        if size := given.factor_to(_units.read_unit(target)):
+        if size := given.factor_to(_vocabulary.read_unit(target)):
             return size * factor
     return None

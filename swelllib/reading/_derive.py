@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import GRAVITY, QUANTITIES
+from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError
 from swelllib.reading._cells import Context
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import Floats, rounded

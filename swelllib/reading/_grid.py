@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 
 MOST_ROWS = 1_000_000
 MOST_BYTES = 200_000_000

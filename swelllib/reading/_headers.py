@@ -4,8 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from swelllib._quantities import QUANTITIES
-from swelllib._spellings import is_chinese, key, mentions, spellings, trimmed, without
+from swelllib._vocabulary import QUANTITIES, is_chinese, key, mentions, spellings, trimmed, without
 from swelllib.reading._convert import is_soil_unit, is_unit, kilopascals
 from swelllib.reading._numbers import is_number, value_of
 

@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES, Quantity
-from swelllib._spellings import is_chinese, is_one_of, key, mentions
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_chinese, is_one_of, key, mentions
 from swelllib.reading._cells import KEEP, Cells
 from swelllib.reading._convert import (
     BY_VOLUME,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swelllib._quantities import Quantity
+from swelllib._vocabulary import Quantity
 from swelllib.reading._cells import Cells
 from swelllib.reading._columns import Column
 from swelllib.reading._grid import Remarks, quoted

@@ -4,9 +4,7 @@ import re
 
 import numpy as np
 
-from swelllib._errors import InputError
-from swelllib._quantities import Quantity
-from swelllib._units import PURE_NUMBER
+from swelllib._vocabulary import PURE_NUMBER, InputError, Quantity
 from swelllib.reading._cells import Cells, Context, Mask
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import Floats, converter, fold

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from math import isfinite, nan
 
-from swelllib._spellings import is_one_of
+from swelllib._vocabulary import is_one_of
 from swelllib.reading._convert import is_soil_unit
 from swelllib.reading._grid import Stored
 

@@ -7,9 +7,7 @@ from math import isfinite
 
 import numpy as np
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES, Quantity
-from swelllib._spellings import key
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key
 from swelllib.reading._cells import KEEP, Cells
 from swelllib.reading._convert import converter
 from swelllib.reading._grid import quoted

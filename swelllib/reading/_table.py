@@ -6,9 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 
-from swelllib._errors import InputError
-from swelllib._quantities import QUANTITIES, Quantity
-from swelllib._spellings import key, mentions
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, mentions
 from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, Context, marks_in
 from swelllib.reading._columns import Column, bounds, kept, middle_depths

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swelllib import __version__, models
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.assessment import Assessment, Headline, Score
 from swelllib.results._stored import restored, restored_soils, stored_fit, stored_soils
 

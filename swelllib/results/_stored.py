@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib.models import Model
-from swelllib.models._learned import LearnedModel, ProcessFit
-from swelllib.models._process import Axes, Process, Rows
-from swelllib.models._record import form_of
-from swelllib.models._soils import INDEX_PROPERTIES, Soils
+from swelllib._gaussian import Axes, LearnedModel, Process, ProcessFit, Rows
+from swelllib.models import INDEX_PROPERTIES, Model, Soils, form_of
 from swelllib.regression import Fit
 
 _LARGEST = 1e150  # its square is still a number

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._formats.ags import read_ags
 from swelllib.reading._formats.ags.groups import GROUP_START
 from swelllib.reading._formats.encoding import decode

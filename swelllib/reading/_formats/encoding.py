@@ -3,11 +3,9 @@
 import codecs
 import re
 
-from swelllib._errors import InputError
-from swelllib._spellings import is_one_of
+from swelllib._vocabulary import InputError, is_one_of, label_kind
 from swelllib.reading._grid import Remarks
 from swelllib.reading._headers import LONGEST, is_known, stem
-from swelllib.reading._labels import label_kind
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,7 +9,7 @@ from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._grid import MARGIN, check_size, column_letters
 
 _MOST_SPANNED = 10_000_000  # calamine sets memory aside for every cell up to the last, filled or not

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._grid import MARGIN, Grid, Remarks, check_size
 from swelllib.reading._headers import is_known, stem
 from swelllib.reading._numbers import is_number

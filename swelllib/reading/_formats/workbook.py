@@ -5,7 +5,7 @@ import io
 import zipfile
 from typing import Any
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._formats.marks import Marks, ods_marks, xls_marks, xlsx_marks
 from swelllib.reading._grid import Edge, Grid, Stored, check_size, quoted, rows_text
 

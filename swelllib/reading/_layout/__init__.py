@@ -8,16 +8,14 @@ from itertools import islice, zip_longest
 
 import pandas as pd
 
-from swelllib import _units
-from swelllib._errors import InputError
-from swelllib._spellings import key, mentions
+from swelllib import _vocabulary
+from swelllib._vocabulary import InputError, key, mentions, unguard
 from swelllib.reading._cells import Cells
 from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted, rows_text
 from swelllib.reading._headers import is_known, load_in, split, stem
 from swelllib.reading._layout.headings import tidied, with_row_above, with_row_below
 from swelllib.reading._layout.rows import drop_other_rows
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, with_unit
-from swelllib.reading._writing import unguard
 
 _RULE = re.compile(r"[-=_+:| ]*(---|===|___)[-=_+:| ]*")
 _MOST_HEADER_ROWS = 6
@@ -60,7 +58,7 @@ def _units_after_slashes(headers: list[str]) -> dict[str, tuple[str, str]]:
     with_units = {
         header: (found[1], re.sub(r"^\(([^()]*)\)$", r"\1", found[3]))
         for header, found in parts.items()
-        if _units.is_unit(found[3], clearly=True) and not {found[1], found[3]} <= columns
+        if _vocabulary.is_unit(found[3], clearly=True) and not {found[1], found[3]} <= columns
     }
     # A lone "h/m" could be either. The rest of the header shows which.
     sure = {header for header, (_, unit) in with_units.items() if len(unit) > 1 or parts[header][2] != "/"}

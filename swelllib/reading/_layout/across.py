@@ -2,8 +2,7 @@
 
 from itertools import islice, zip_longest
 
-from swelllib._errors import InputError
-from swelllib._spellings import mentions
+from swelllib._vocabulary import InputError, mentions
 from swelllib.reading._convert import is_unit
 from swelllib.reading._grid import MARGIN, Edge, Grid, Remarks, Rows, column_letters
 from swelllib.reading._headers import load_in, meanings, split, stem

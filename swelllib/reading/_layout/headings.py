@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from swelllib._spellings import is_one_of, mentions
+from swelllib._vocabulary import is_one_of, mentions
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
 from swelllib.reading._headers import is_known, load_in, meanings, split

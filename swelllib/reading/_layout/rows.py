@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from swelllib._spellings import mentions
+from swelllib._vocabulary import mentions
 from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
 from swelllib.reading._layout.summaries import is_total, names_a_statistic, subtotals
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, is_unusable

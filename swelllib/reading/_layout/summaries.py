@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from swelllib._spellings import is_chinese, is_one_of, mentions
+from swelllib._vocabulary import is_chinese, is_one_of, mentions
 from swelllib.reading._convert import Floats
 from swelllib.reading._grid import Rows
 from swelllib.reading._numbers import value_of

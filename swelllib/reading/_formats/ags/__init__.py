@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from swelllib._errors import InputError
+from swelllib._vocabulary import InputError
 from swelllib.reading._convert import fold
 from swelllib.reading._formats.ags.groups import Record, read_groups
 from swelllib.reading._formats.ags.headings import HEADINGS, JOINED, TESTS, unit_of

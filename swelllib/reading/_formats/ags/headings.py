@@ -1,7 +1,6 @@
 """What the headings of an AGS file mean, as its standard dictionary defines them."""
 
-from swelllib._quantities import QUANTITIES
-from swelllib._units import PURE_NUMBER
+from swelllib._vocabulary import PURE_NUMBER, QUANTITIES
 from swelllib.reading._numbers import is_missing
 
 SAMPLE = ("LOCA_ID", "HOLE_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE")

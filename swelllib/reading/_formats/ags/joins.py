@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from swelllib._spellings import mentions
+from swelllib._vocabulary import mentions
 from swelllib.reading._formats.ags.groups import Record, by_identity
 from swelllib.reading._formats.ags.headings import QUANTITY, SAMPLE, SPECIMEN
 from swelllib.reading._grid import Remarks, rows_text

@@ -1,0 +1,259 @@
+"""The Gaussian process as a `Model`, so that whatever takes an equation takes it too."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from swelllib._gaussian._algebra import squared_distances
+from swelllib._gaussian._inputs import INPUTS, chosen
+from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows, learn
+from swelllib._vocabulary import QUANTITIES, InputError
+from swelllib.models import Model, Soils, find_soils
+from swelllib.regression import Array, Fit, Mask, Scale, Terms, cross_validate, t_value
+
+FAR = "far from every test"
+_LEAST_FAR = 1.0  # standard deviations of the inputs
+
+
+@dataclass(frozen=True, eq=False)
+class ProcessFit(Fit):
+    """A `Fit` whose coefficients are the settings of a process. Its terms are inputs, then label codes."""
+
+    process: Process = field(kw_only=True, repr=False)
+
+    @classmethod
+    def of(cls, process: Process, rows: int, covariance: Array) -> "ProcessFit":
+        return cls(
+            (*process.names, *(f"{kind} code" for kind in process.kinds)),
+            dict(process.settings),
+            covariance,
+            process.settings["scatter"],
+            rows,
+            scale=Scale(process.target_axis.forward, process.restored),
+            process=process,
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Those of the interval for a soil that it has met."""
+        return self.process.widening[0][1]
+
+    def predict(self, terms: Terms) -> Array:
+        return self.process.median(self.specimens(terms))
+
+    def prediction_interval(self, terms: Terms, level: float = 0.9) -> tuple[Array, Array]:
+        rows = self.specimens(terms)
+        _, lower, upper = self.process.interval(rows, np.asarray((rows.labels < 0).any(axis=1)), level).T
+        return lower, upper
+
+    def gradient(self, terms: Terms) -> Array:
+        process, rows = self.process, self.specimens(terms)
+        centre, slopes = process.standard(rows)[0], []
+        for name, value in process.settings.items():
+            nudged = replace(process, settings={**process.settings, name: value * (1 + 1e-5)})
+            slopes.append((nudged.standard(rows)[0] - centre) / (value * 1e-5))
+        return np.column_stack(slopes)
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        estimate = pd.Series(self.coefficients)
+        factor = np.exp(t_value(np.inf, level) * np.sqrt(np.diag(self.covariance)) / estimate)
+        return pd.DataFrame({"estimate": estimate, "lower": estimate / factor, "upper": estimate * factor})
+
+    def specimens(self, terms: Terms) -> Rows:
+        """`terms` as the process takes them. With no codes, the soil is a new one."""
+        names = self.process.names
+        if missing := [name for name in names if name not in terms]:
+            raise InputError(f"The fit needs {', '.join(missing)}, which the new rows lack.")
+        given = (np.atleast_1d(terms[name]) if name in terms else -1 for name in self.terms)
+        columns = dict(zip(self.terms, np.array(np.broadcast_arrays(*given), float), strict=True))
+        labels = {kind: columns[f"{kind} code"].astype(np.intp) for kind in self.process.kinds}
+        return self.process.specimens(columns, labels)
+
+
+@dataclass(frozen=True, eq=False)
+class LearnedModel(Model):
+    """A Gaussian process on whatever was measured. It has no published form, so it must be calibrated."""
+
+    fit: ProcessFit | None = None
+    use: tuple[str, ...] = ()
+    """Further numeric columns to learn from."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """What it learnt from. A row may lack some of them, and then gets a wider interval."""
+        return self.fit.process.names if self.fit else ()
+
+    def missing(self, table: pd.DataFrame) -> list[str]:
+        """Its inputs, if `table` has none of them; otherwise only the user's own columns that it lacks.
+
+        A typical value can stand in for a soil's property, but not for something like a dose of lime.
+        """
+        absent = [name for name in self.inputs if name not in table]
+        return absent if len(absent) == len(self.inputs) else [name for name in absent if name not in INPUTS]
+
+    def usable(self, table: pd.DataFrame, *, corrected: bool = False) -> Mask:
+        """The rows with a measured target and at least one input."""
+        if self.target not in table:
+            raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
+        measured = table[self.target].to_numpy(float)
+        possible = np.isfinite(measured) & ~QUANTITIES[self.target].excludes(measured)
+        return possible & ~np.logical_or.reduce(list(self._refusals(table).values()))
+
+    def terms(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The inputs as they are, and the number of each row's soil and site."""
+        self._calibration()
+        codes = self.soils.codes(table).add_suffix(" code").reset_index(drop=True) if self.soils else None
+        return pd.concat([pd.DataFrame(self._arguments(table)), codes], axis="columns")
+
+    def calibrate(self, table: pd.DataFrame) -> "LearnedModel":
+        """This model fitted to the usable rows, with their soils found as `assess` finds them."""
+        used = table[replace(self, fit=None).usable(table)]
+        return self.fitted(used, *find_soils(used))
+
+    def correct(self, table: pd.DataFrame) -> "LearnedModel":
+        """The same as `calibrate`, since there is no published prediction to correct."""
+        return self.calibrate(table)
+
+    def cross_validate(self, table: pd.DataFrame, by: str | None = None) -> pd.Series:
+        """Each usable row's prediction from a process fitted without it, or without its label in `by`."""
+        if by is not None and by not in table:
+            raise InputError(f"There is no column '{by}' to group by.")
+        used = table[replace(self, fit=None).usable(table)]
+        codes = find_soils(used, by)[1]
+
+        def fit_and_predict(kept: Mask, left_out: Mask) -> Array:
+            process = self.learn(used[kept], codes[kept])
+            return process.median(
+                process.specimens(self.candidates(used[left_out]), _labels(codes[left_out]))
+            )
+
+        return pd.Series(cross_validate(fit_and_predict, len(used), by and used[by]), used.index)
+
+    def parameters(self, level: float = 0.95) -> pd.DataFrame:
+        """The settings of the process on standardised scales, with approximate intervals."""
+        return self.fit.intervals(level) if self.fit else super().parameters(level)
+
+    def candidates(self, table: pd.DataFrame) -> dict[str, Array]:
+        """The columns of `table` that it may learn from."""
+        names = dict.fromkeys([*(name for name in INPUTS if name in table), *self.use])
+        return _columns(table, [name for name in names if name != self.target])
+
+    def learn(self, used: pd.DataFrame, codes: pd.DataFrame, unit: str = "") -> Process:
+        measured = used[self.target].to_numpy(float)
+        return learn(self.target, self.candidates(used), measured, _labels(codes), unit, self.use)[0]
+
+    def fitted(self, used: pd.DataFrame, soils: Soils | None, codes: pd.DataFrame) -> "LearnedModel":
+        """`calibrate`, on usable rows whose soils have been found."""
+        process = self.learn(used, codes, soils.unit if soils else "")
+        # A quantity that never varied is no input, but the calibration holds at that value only.
+        columns = self.candidates(used)
+        known = [*process.names, *(n for n, values in columns.items() if np.ptp(values) == 0)]
+        ranges = {name: (float(np.nanmin(columns[name])), float(np.nanmax(columns[name]))) for name in known}
+        fit = ProcessFit.of(process, len(used), process.settings_covariance())
+        return self.holding(fit, ranges=ranges, soils=soils, caveat="")
+
+    def holding(self, fit: ProcessFit, **fields: Any) -> "LearnedModel":
+        """This model with `fit` as its calibration."""
+        return replace(self, fit=fit, equation=partial(_median, fit.process), **fields)
+
+    def _calibration(self) -> ProcessFit:
+        if self.fit is None:
+            _uncalibrated(self.id)
+        return self.fit
+
+    def _arguments(self, table: pd.DataFrame) -> dict[str, Any]:
+        if self.fit is None:
+            columns, measured = self.candidates(table), _columns(table, [self.target])[self.target]
+            rows = np.isfinite(measured)
+            names = chosen({name: values[rows] for name, values in columns.items()}, measured[rows], self.use)
+            return {name: columns[name] for name in names or columns}
+        if missing := self.missing(table):
+            raise InputError(f"{self.id} needs a column for {', '.join(missing)}.")
+        return _columns(table, self.inputs)
+
+    def _refusals(self, table: pd.DataFrame) -> dict[str, Mask]:
+        inputs = self._arguments(table)
+        known = np.logical_or.reduce([np.zeros(len(table), bool), *map(np.isfinite, inputs.values())])
+        return {"no input is known": ~known} | {
+            f"{name} cannot be negative": values < 0
+            for name, values in inputs.items()
+            if name in QUANTITIES and QUANTITIES[name].low >= 0
+        }
+
+    def predict(self, table: pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
+        """As `Model.predict`. The note also names gaps, and specimens that are far from every test."""
+        self._calibration()
+        return super().predict(table, level)
+
+    def _estimate(self, table: pd.DataFrame, level: float) -> Array:
+        fit = self._calibration()
+        return fit.process.interval(fit.specimens(self.terms(table)), self.new_soil(table), level)
+
+    def _remarks(self, table: pd.DataFrame) -> dict[str, Mask]:
+        fit, remarks = self._calibration(), {}
+        rows = fit.specimens(self.terms(table))
+        patterns, numbers = np.unique(np.isnan(rows.inputs), axis=0, return_inverse=True)
+        for number, gaps in enumerate(patterns):
+            if lacking := ", ".join(np.array(self.inputs)[gaps]):
+                remarks[f"a typical value stands in for {lacking}, so the interval is wider"] = (
+                    numbers == number
+                )
+        return remarks | {FAR: _far(fit.process, rows)} | super()._remarks(table)
+
+
+def _far(process: Process, rows: Rows) -> Mask:
+    """Half as far again from the nearest test as 19 in 20 of the tests are from their nearest neighbour."""
+    tests, places, known = process.place(process.tests), process.place(rows), np.isfinite(rows.inputs)
+    apart = squared_distances(tests[:MOST_FOR_SETTINGS], tests)
+    np.fill_diagonal(apart, np.inf)
+    limit = max(1.5 * np.sqrt(np.quantile(apart.min(axis=1), 0.95)), _LEAST_FAR)
+    nearest = np.empty(len(places))
+    for start in range(0, len(places), 1000):
+        block = slice(start, start + 1000)
+        squares = known[block] @ tests.T**2 - 2 * places[block] @ tests.T  # a gap is at no distance
+        nearest[block] = squares.min(axis=1) + (places[block] ** 2).sum(axis=1)
+    return nearest > limit**2
+
+
+def _columns(table: pd.DataFrame, names: Iterable[str]) -> dict[str, Array]:
+    columns = {}
+    for name in names:
+        try:
+            values = table[name].to_numpy(float) if name in table else np.full(len(table), np.nan)
+        except (TypeError, ValueError):
+            raise InputError(f"The column '{name}' is an input, so it must hold numbers only.") from None
+        columns[name] = np.where(np.isfinite(values), values, np.nan)
+    return columns
+
+
+def _labels(codes: pd.DataFrame) -> Mapping[str, Any]:
+    return {kind: codes[kind].to_numpy() for kind in codes}
+
+
+def _median(process: Process, **inputs: Any) -> Array:
+    """The prediction for a new soil."""
+    given = np.broadcast_arrays(*(np.asarray(inputs.get(name, np.nan), float) for name in process.names))
+    matrix = np.column_stack([values.ravel() for values in given])
+    labels = np.full((len(matrix), len(process.kinds)), -1)
+    return process.median(Rows(matrix, labels)).reshape(given[0].shape)
+
+
+def _uncalibrated(model_id: str, **inputs: Any) -> NoReturn:
+    raise InputError(
+        f"{model_id} has no published coefficients: it learns from your tests. "
+        "Run `swelllib rerun` on them, and give its results.json as --fit."
+    )
+
+
+LEARNED = tuple(
+    LearnedModel(name, "a Gaussian process on your own tests", target, partial(_uncalibrated, name), {})
+    for name, target in (
+        ("gp_strain", "swelling_strain"),
+        ("gp_volumetric", "volumetric_strain"),
+        ("gp_pressure", "swelling_pressure"),
+    )
+)

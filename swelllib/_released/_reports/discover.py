@@ -1,0 +1,1 @@
+from swelllib.reports._discover.wording import record

@@ -1,0 +1,1 @@
+from swelllib.reports._discover.charts import show_ladder, show_law

@@ -1,0 +1,7 @@
+from swelllib.reports._discover.sections import (
+    show_answer,
+    show_exponents,
+    show_ladder,
+    show_reading,
+    show_single,
+)

@@ -1,0 +1,156 @@
+"""One spelling as a unit, with each name read in the light of the names beside it."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+from swelllib._vocabulary._errors import InputError
+from swelllib._vocabulary._units._grammar import Factor, factors
+from swelllib._vocabulary._units._names import REFUSED, TABLE, common, is_listed, named, pieces, spelled
+from swelllib._vocabulary._units._unit import Unit, product
+
+LookUp = Callable[[str], Unit | None]
+
+_METRIC = re.compile(r"[kcdm]?m|met(re|er)s?|ha|cc|m?[lL]")
+_IMPERIAL = re.compile(r"ft|in|yd|lb[smf]?|gal|f(oo|ee)t|inch(es)?")
+_TAKES_A_SECOND = re.compile(r".*(N|Nm|Pa|J|W|V|A|lbf)s")  # Pas is a viscosity, but kgs is a plural
+_LOWER_CASE_PRODUCTS = {"kgm", "kgfm", "kgfcm", "ftlb", "ftlbf", "lbft", "lbfft", "inlb", "lbin", "ohmm"}
+# Names that are a product when a negative power follows: gm-3 is g/m3, and rads-1 is rad/s.
+_PRODUCTS_BEFORE_A_MINUS = {"gm", "rads", "lbs", "kmh", "KW", "KJ"}
+
+
+# The three tables below are keyed by patterns on a spelling's sorted factors: lb s/ft2 is "ft-2 lb s".
+def _holding(factor: str) -> str:
+    return rf"(.* )?({factor})( .*)?"
+
+
+# Names that mean something else in this company, and the remark to make.
+_IDIOMS = {
+    r"(ft|in) lbs?|in-2 lbs?|ft-2 lbs? s(ec)?": ({"lb": "lbf", "lbs": "lbf"}, "lb is read as a force, lbf."),
+    _holding("R-1"): ({"R": "°R"}, "R is read as a degree Rankine."),
+    _holding("Btu|BTU"): ({"F": "°F"}, ""),
+    r".?eV c-?\d?|c-?\d? .?eV": ({"c": "speed_of_light"}, ""),
+    r"K[NG] MM?-[23]|MM?-[23] (MN|N|kN|kg)": ({"M": "m", "MM": "mm"}, ""),
+}
+_AMBIGUOUS = {
+    r"T (m-[23]|ft-[23]|h-1|hr-1|d-1|day-1)": "write t for a tonne, or tesla",  # T/m3
+    r"T-\d (k?g|[kcm]?m|ft)\d?": "write s for a time, t for a tonne, or tesla",  # m/T
+    "(?!.*mol)" + _holding("L-?[2-9]"): "write m for a length, or litre",  # L2/s
+    r"M[2-9].*|M(-\d)? (?!(s|ms|min|h|hr|d|cm)-1$).*|.+ M(-?\d)?( .*)?": (  # M/S, but not 1/(M s)
+        "write m for a metre, kg for a mass, or mol/L"
+    ),
+    r"[CF]-1 (?=.*(J|W|cal)\b).* .*|k?W m[CF]-1": "write °C or °F, or coulomb or farad",  # J/(kg C)
+}
+_REMARKS = {
+    _holding("(?i:rpm|rps|revs?|revolutions?|turns?)(-1)?"): (
+        "{} became {si}, at 2π radians to a turn. With turns counted, as in Hz, a constant would differ."
+    ),
+    r"(?i:cm-2 kgs?)|ft-2 (lbs?|t|tons?)|m-2 (t|tonnes?)": (
+        "{} is read as a mass per area. For a stress, write kgf/cm2, tf/m2, psf or tsf."
+    ),
+    _holding("lbs?"): "In {}, the pound is read as a mass. For a force, write lbf.",
+    _holding(r"m(s|K|N|V|W|J|A|Pa)-\d"): "In {}, the m is read as milli. For a metre, put a * after it.",
+    _holding("(?i:gallons?|gpm|gph)|gal(-1)?|bbl"): "{} is read with the US gallon of 3.785 litres.",
+    _holding("tons?(-1)?"): "{} is read with the short ton of 2,000 lb. For 1,000 kg, write t.",
+    _holding("Gal"): "{} is read with the gal of 1 cm/s2. For a gallon, write gal.",
+    "fps": "{} is read as feet per second. For frames, write Hz.",
+    "pF": "{} is read as a picofarad, not as a suction.",
+}
+
+
+@lru_cache(maxsize=1024)
+def read_spelling(text: str, common_only: bool = False) -> Unit:
+    """The unit of a tidy `text`. An InputError gives the reason alone."""
+    look_up = common if common_only else named
+    literal: list[Factor] | None = None
+    with suppress(InputError):
+        literal = factors(text, long_bar=False)
+    loose = factors(text, long_bar=True)
+    if (parted := _parted(loose)) != literal:
+        unit, found = _unit(parted, look_up)
+        if any(unit.powers == spelled(familiar).powers for familiar in TABLE["familiar"]):
+            return replace(unit, remarks=(f"{text} is read as {_written(found)}.", *unit.remarks))
+    unit, found = _unit(literal or factors(text, long_bar=False), look_up)
+    si = "rad/s" if unit.powers == {"time": -1} else "SI units"
+    remarks = [remark.format(text, si=si) for form, remark in _REMARKS.items() if _fits(form, found)]
+    return replace(unit, remarks=(*unit.remarks, *remarks))
+
+
+def _parted(found: list[Factor]) -> list[Factor]:
+    """With ms as m s and mK as m K. Beside another length, as in µm2/ms, ms stays a millisecond."""
+    has_length = any((unit := common(f.name)) and unit.powers == {"length": 1} for f in found)
+    names = {"mK"} if has_length else {"mK", "ms"}
+    return [part for f in found for part in (_run_together(f, list(f.name)) if f.name in names else [f])]
+
+
+def _run_together(factor: Factor, symbols: list[str]) -> list[Factor]:
+    """A power belongs to the last symbol alone."""
+    *first, last = symbols
+    return [*(Factor(symbol, Fraction(1), factor.outer) for symbol in first), factor._replace(name=last)]
+
+
+def _unit(found: list[Factor], look_up: LookUp) -> tuple[Unit, list[Factor]]:
+    if any(f.name in ("Nm", "Sm") and f.own == 3 for f in found):
+        raise InputError("write m3 for a normal cubic metre, or N*m3")
+    found = [part for factor in found for part in _symbols(factor, found)]
+    remarks = []
+    for form, (meant, remark) in _IDIOMS.items():
+        if _fits(form, found):
+            found = [factor._replace(name=meant.get(factor.name, factor.name)) for factor in found]
+            remarks += [remark] if remark else []
+    for form, advice in _AMBIGUOUS.items():
+        if _fits(form, found):
+            raise InputError(f"it can be read in more than one way; {advice}")
+    units = [(_named(factor.name, look_up), factor.power) for factor in found]
+    if len(units) == 1 and units[0][1] == 1:
+        return units[0][0], found
+    if any(unit.shifted and "temperature" not in unit.powers for unit, _ in units):
+        raise InputError("a logarithmic unit such as dB can only stand alone")
+    with suppress(OverflowError):
+        if 0 < (unit := product(units)).size < math.inf:
+            return replace(unit, remarks=tuple(remarks)), found
+    raise InputError("it is too large or too small")
+
+
+def _symbols(factor: Factor, among: list[Factor]) -> list[Factor]:
+    """`factor` as the symbol or symbols that its name stands for."""
+    name, others = factor.name, [other.name for other in among]
+    if name.lower() in ("ton", "tons") and any(map(_METRIC.fullmatch, others)):
+        return [factor._replace(name="t")]
+    if name == "gr":
+        return [factor._replace(name="grain" if any(map(_IMPERIAL.fullmatch, others)) else "g")]
+    if is_listed(name) and not (name in _PRODUCTS_BEFORE_A_MINUS and factor.own < 0):
+        return [factor]
+    if factor.own == factor.outer == 1 and not _TAKES_A_SECOND.fullmatch(name):
+        if len(name) > 2 and re.search("[^s]s$", name) and common(name[:-1]):
+            return [factor._replace(name=name[:-1])]
+        if re.fullmatch("[a-zµ]+", name) and name not in _LOWER_CASE_PRODUCTS:  # a word may split by chance
+            return [factor]
+    return _run_together(factor, pieces(name) or [name])
+
+
+def _named(name: str, look_up: LookUp) -> Unit:
+    if name in REFUSED:
+        raise InputError(f"{name!r} can mean more than one thing; write {REFUSED[name]}")
+    if unit := Unit(10.0) if name == "10" else look_up(name):
+        return unit
+    raise InputError(f"nothing common is called {name!r}; check the capitals, or write the name in full")
+
+
+def _fits(form: str, found: list[Factor]) -> bool:
+    """Whether the factors, written as in "ft-2 lb s" and sorted, fit the pattern `form`."""
+    return bool(re.fullmatch(form, " ".join(sorted(_power(f.name, f.power) for f in found))))
+
+
+def _power(name: str, power: Fraction) -> str:
+    return name if power == 1 else f"{name}{power}"
+
+
+def _written(found: list[Factor]) -> str:
+    above, below = ([_power(f.name, abs(f.power)) for f in found if f.power * sign > 0] for sign in (1, -1))
+    bottom = f"({' '.join(below)})" if len(below) > 1 else "".join(below)
+    return f"{' '.join(above) or 1}/{bottom}".rstrip("/")

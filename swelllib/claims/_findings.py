@@ -1,0 +1,130 @@
+"""The claims, coverage and figures that notebooks carry in the metadata of their outputs."""
+
+import csv
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from io import StringIO
+from pathlib import Path
+
+from swelllib._vocabulary import NOTEBOOKS, csv_files, files
+
+VERDICTS = {
+    "reproduced": "Within one unit of the last printed digit",
+    "close": "Within 1 %, or within the stated reading accuracy of a chart",
+    "differs": "Neither; the note gives the cause, or what was tried",
+    "not_checkable": "The paper does not print the data",
+}
+KINDS = {
+    "result": "A fitted or derived finding",
+    "judgement": "A statement in words, tested by a criterion of ours",
+    "arithmetic": "A cell worked out from other printed cells, or looked up",
+}
+BASES = {
+    "redrawn": "Drawn or rebuilt from the printed data or equations",
+    "derived": "Worked out from the steps before it",
+    "quoted": "An equation taken as printed",
+    "schematic": "A diagram with no data behind it, drawn anew",
+    "stand-in": "The figure's method on other data, because the paper does not print its own",
+}
+_COLUMNS = {
+    "claims": (
+        *("paper", "item", "quantity", "published", "computed", "verdict", "note", "notebook"),
+        *("kind", "computed_corrected", "verdict_corrected"),
+    ),
+    "conclusions": ("paper", "conclusion", "status", "evidence", "notebook"),
+    "coverage": ("paper", "item", "notebook", "basis"),
+}
+_ITEMS = ("Abstract", "Section", "Eq.", "Fig.", "Table", "Appendix")
+_LONG_LIST = 15
+_FORMULA = re.compile(r"(?![-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\Z)\s*[-+=@]")
+
+
+@dataclass
+class Findings:
+    """Rows of text. `notebook` in each is a path such as buzzi2010/paper.ipynb.
+
+    Claims and coverage have the columns of their CSV files. Figures have `figure`, `caption`, `stand_in`
+    and `headline`.
+    """
+
+    claims: list[dict[str, str]] = field(default_factory=list)
+    coverage: list[dict[str, str]] = field(default_factory=list)
+    figures: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def headlines(self) -> list[dict[str, str]]:
+        """The figures for the front page, each with its `paper`."""
+        return [row | {"paper": Path(row["notebook"]).parts[0]} for row in self.figures if row["headline"]]
+
+
+def write_table(folder: Path, name: str, rows: Iterable[Mapping[str, str]]) -> None:
+    """Write claims, conclusions or coverage as CSV, with no cell that a spreadsheet takes for a formula."""
+    cells = [[row[column] for column in _COLUMNS[name]] for row in rows]
+    safe = [[f"'{cell}" if _FORMULA.match(cell) else cell for cell in row] for row in cells]
+    csv.writer(text := StringIO(), lineterminator="\n").writerows([_COLUMNS[name], *safe])
+    for file, content in csv_files(f"{name}.csv", text.getvalue()).items():
+        (folder / file).write_bytes(content)
+
+
+def counted(claims: Iterable[Mapping[str, str]]) -> str:
+    """How many claims have each verdict, in words.
+
+    >>> counted([{"verdict": "not_checkable"}, {"verdict": "close"}, {"verdict": "close"}])
+    '2 close, 1 not checkable'
+    """
+    tally = Counter(claim["verdict"] for claim in claims)
+    words = {name: name.replace("_", " ") for name in VERDICTS}
+    words["differs"] = "differs" if tally["differs"] == 1 else "differ"
+    return ", ".join(f"{tally[name]} {word}" for name, word in words.items() if tally[name])
+
+
+def grouped(claims: Sequence[dict[str, str]]) -> list[tuple[str, list[dict[str, str]]]]:
+    """The claims to show openly, under "", then those to fold, each group under its summary."""
+    arithmetic = [claim for claim in claims if claim["kind"] == "arithmetic"]
+    others = [claim for claim in claims if claim["kind"] != "arithmetic"]
+    unchecked = [claim for claim in others if claim["verdict"] == "not_checkable"]
+    unchecked = unchecked if len(unchecked) > _LONG_LIST else []
+    groups = {
+        "": [claim for claim in others if claim not in unchecked],
+        f"{len(unchecked)} values that cannot be checked": unchecked,
+        f"Arithmetic: {counted(arithmetic)}": arithmetic,
+    }
+    return [(summary, rows) for summary, rows in groups.items() if rows]
+
+
+def _reading_order(row: dict[str, str]) -> tuple[str, int, list[int], str]:
+    kind, _, label = row["item"].partition(" ")
+    return row["paper"], _ITEMS.index(kind), [int(number) for number in re.findall(r"\d+", label)], label
+
+
+def title_of(path: Path) -> str:
+    """The first heading of a notebook or of a page of Markdown."""
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".ipynb":
+        cells = json.loads(text)["cells"]
+        text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    heading = re.search(r"^# +(.+)", text, re.MULTILINE)
+    return heading[1].strip() if heading else path.stem
+
+
+def gather(folder: Path = NOTEBOOKS, notebooks: Iterable[Path] | None = None) -> Findings:
+    """What the stored outputs of the `notebooks` under `folder` say; by default, all the shipped ones."""
+    if notebooks is None:
+        notebooks = [path.relative_to(folder) for path in files(folder, "*.ipynb")]
+    found = Findings()
+    for notebook in notebooks:
+        origin = {"notebook": notebook.as_posix()}
+        for cell in json.loads((folder / notebook).read_bytes())["cells"]:
+            for output in cell.get("outputs", []):
+                record = output.get("metadata", {}).get("swelllib", {})
+                for claim in record.get("claims", []):
+                    row = claim | origin
+                    found.claims.append({column: row[column] for column in _COLUMNS["claims"]})
+                found.coverage += [item | origin for item in record.get("coverage", [])]
+                found.figures += [{"headline": ""} | record | origin] if "figure" in record else []
+    found.claims.sort(key=_reading_order)
+    found.coverage.sort(key=_reading_order)
+    return found

@@ -1,0 +1,249 @@
+"""The ledger of a notebook: what a paper states, what its data gives, and the verdict that follows."""
+
+import re
+from collections.abc import Callable, Collection
+from decimal import Decimal
+from inspect import cleandoc
+from math import isfinite
+from textwrap import indent
+
+import pandas as pd
+
+from swelllib._vocabulary import InputError
+from swelllib.claims import _conclusions
+from swelllib.claims._findings import BASES, KINDS, VERDICTS, gather, grouped
+from swelllib.prose import _table_texts, say
+
+_SHOWN = (
+    "item",
+    "quantity",
+    "kind",
+    "published",
+    "computed",
+    "verdict",
+    "computed_corrected",
+    "verdict_corrected",
+    "note",
+)
+_ITEM = re.compile(r"(Fig\.|Eq\.|Table) \d+|Appendix [A-Z]|Section \S.*|Abstract")
+_NUMBER = re.compile(r"([<>]=?)?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
+
+
+def verdict(published: str, computed: float | str, *, reading: float = 0, exact: bool = False) -> str:
+    """Compare a value with its printed text, whose last digit sets the tolerance.
+
+    `reading` is the accuracy of a value taken off a chart. `exact` is for counts and whole exponents, where
+    one unit is a different answer. A bound ("<0.6", ">=12") must hold, and a word ("fair") must match.
+
+    >>> verdict("3.95", 3.9555), verdict("-31.25", -31.268), verdict("0.95", 0.8843)
+    ('reproduced', 'close', 'differs')
+    """
+    if not isinstance(published, str):
+        raise InputError(f"Give the published value as text, so that its last digit is known: '{published}'.")
+    if isinstance(computed, str):
+        return "reproduced" if computed == published else "differs"
+    if not (match := _NUMBER.fullmatch(published.strip())):
+        raise InputError(f"The published value '{published}' is not a number or a bound such as '<0.6'.")
+    if not isfinite(computed):
+        return "differs"
+    bound, printed = match[1], Decimal(match[2])
+    gap = Decimal(f"{computed:.12g}") - printed  # twelve digits shed binary noise at the edge of a tolerance
+    if bound:
+        holds = {"<": gap < 0, "<=": gap <= 0, ">": gap > 0, ">=": gap >= 0}[bound]
+        return "reproduced" if holds else "differs"
+    if exact:
+        return "reproduced" if gap == 0 else "differs"
+    if abs(gap) <= Decimal(10) ** int(printed.as_tuple().exponent):
+        return "reproduced"
+    return "close" if abs(gap) <= max(abs(printed) / 100, Decimal(str(reading))) else "differs"
+
+
+def stored_claims() -> pd.DataFrame:
+    """The rows of claims.csv as the shipped notebooks last stored them, without running anything."""
+    return pd.DataFrame(gather().claims)
+
+
+def stored_coverage() -> pd.DataFrame:
+    """The rows of coverage.csv, likewise."""
+    return pd.DataFrame(gather().coverage)
+
+
+def show_conclusions(*papers: str) -> None:
+    """Show the conclusions of `papers`, or of all, as judged from the shipped notebooks' stored rows."""
+    for paper in papers:
+        _choose("paper", paper, _conclusions.stated())
+    _show_conclusions(papers, base="")
+
+
+def _show_conclusions(papers: tuple[str, ...], base: str) -> None:
+    from IPython.display import display
+
+    judged, _ = _conclusions.review(gather().claims)
+    shown = _conclusions.shown(judged, papers, base)
+    display(shown, metadata={"swelllib": {"conclusions": {"papers": list(papers), "base": base}}}, raw=True)
+
+
+class Ledger:
+    """Collects one notebook's claims about `paper` and the items it treats.
+
+    With `compare` false, as on a user's own data, claims, findings and conclusions are left out.
+    `corrected` says that the notebook runs with the errata applied, which leaves the claims as they are.
+    """
+
+    def __init__(self, paper: str, *, compare: bool = True, corrected: bool = False) -> None:
+        self.paper = paper
+        self.compare = compare
+        self.corrected = corrected
+        self._claims: list[dict[str, str]] = []
+        self._shown = 0
+        self._coverage: list[dict[str, str]] = []
+        self._surprises: list[str] = []
+
+    def covers(self, basis: str, *items: str) -> None:
+        """Record that the notebook treats `items`: redrawn, derived, quoted, schematic or stand-in."""
+        _choose("basis", basis, BASES)
+        self._coverage += [{"paper": self.paper, "item": _valid(item), "basis": basis} for item in items]
+
+    def claim(
+        self,
+        item: str,
+        quantity: str,
+        published: str,
+        computed: float | str,
+        *,
+        expect: str = "reproduced",
+        note: str = "",
+        reading: float = 0,
+        exact: bool = False,
+        kind: str = "result",
+    ) -> None:
+        """Record a published value beside ours. `show` fails unless their `verdict` is `expect`.
+
+        `kind` is "result", "arithmetic" (from other printed cells) or "judgement" (by a criterion of ours).
+        """
+        if not self.compare:
+            return
+        found = verdict(published, computed, reading=reading, exact=exact)
+        written = _written(computed, published)
+        if found != expect:
+            self._surprises.append(
+                f"{item}, {quantity}: expected {expect}, but {written} against {published} is {found}"
+            )
+        elif found == "differs" and not note:
+            self._surprises.append(
+                f"{item}, {quantity}: a difference needs a note with its cause or what was tried"
+            )
+        self._add(item, quantity, kind, published=published, computed=written, verdict=found, note=note)
+
+    def not_checkable(
+        self, item: str, quantity: str, published: str, note: str, *, kind: str = "result"
+    ) -> None:
+        """Record a published value whose data is not printed; `note` says what is missing."""
+        if self.compare:
+            self._add(
+                item, quantity, kind, published=published, computed="", verdict="not_checkable", note=note
+            )
+
+    def both(self, make_claims: Callable[[bool], object]) -> None:
+        """Call `make_claims(False)` for the paper as printed, then `make_claims(True)` with the errata.
+
+        Where the second call changes a claim, its value and verdict are set beside the first. `expect` and
+        `note` belong to the first call. On other data neither call is made.
+        """
+        if not self.compare:
+            return
+        start = len(self._claims)
+        make_claims(False)
+        printed, kept = self._claims[start:], (self._claims, self._coverage, self._surprises)
+        self._claims, self._coverage, self._surprises = [], [], []
+        try:
+            make_claims(True)
+            amended = {(row["item"], row["quantity"]): row for row in self._claims}
+        finally:
+            self._claims, self._coverage, self._surprises = kept
+        for row in printed:
+            if (other := amended.get((row["item"], row["quantity"]))) is None:
+                raise InputError(f"{row['item']}, {row['quantity']}: no such claim is made with the errata.")
+            if any(row[column] != other[column] for column in ("published", "computed", "verdict")):
+                row.update(computed_corrected=other["computed"], verdict_corrected=other["verdict"])
+
+    def finding(self, markdown: str, *, if_corrected: bool = False) -> None:
+        """Show prose that holds for the paper's data as printed; with `if_corrected`, also with errata."""
+        if self.compare and (if_corrected or not self.corrected):
+            say(markdown)
+
+    def warn(self, markdown: str) -> None:
+        """Show a warning about the method, which holds on any data."""
+        say(indent(f"**Warning.** {cleandoc(markdown)}", "> ", lambda line: True))
+
+    def conclusions(self) -> None:
+        """Show which of the paper's conclusions stand. On other data they are left out."""
+        if self.compare:
+            _show_conclusions((self.paper,), base="../")
+        else:
+            say("The data or the settings are not the paper's, so its conclusions are not judged here.")
+
+    def tally(self, kind: str | None = None) -> dict[str, int]:
+        """How many claims so far, of one `kind` or of all, have each verdict."""
+        found = [claim["verdict"] for claim in self._claims if kind in (None, claim["kind"])]
+        return {name: found.count(name) for name in VERDICTS}
+
+    def show(self) -> None:
+        """Show the claims made since the last call, and fail if a verdict is not the expected one."""
+        from IPython.display import display
+
+        claims, self._shown = self._claims[self._shown :], len(self._claims)
+        # The record rides in the output's metadata, so a stored notebook carries its own part of the ledger.
+        metadata: dict[str, object] = {"swelllib": {"claims": claims, "coverage": self._coverage}}
+        surprises, self._surprises, self._coverage = self._surprises, [], []
+        text = "The paper states no number to compare here." if self.compare else _OTHER_DATA
+        shown = _shown(claims) if claims else {"text/markdown": text, "text/plain": text}
+        display(shown, metadata=metadata, raw=True)
+        if surprises:
+            raise AssertionError("\n".join(["A verdict has changed.", *surprises]))
+
+    def _add(self, item: str, quantity: str, kind: str, **outcome: str) -> None:
+        _choose("kind", kind, KINDS)
+        row = {"paper": self.paper, "item": _valid(item), "quantity": quantity, **outcome}
+        self._claims.append(row | {"kind": kind, "computed_corrected": "", "verdict_corrected": ""})
+
+
+_OTHER_DATA = "The data or the settings are not the paper's, so its numbers are not compared."
+
+
+def _shown(claims: list[dict[str, str]]) -> dict[str, str]:
+    page = ""
+    for summary, rows in grouped(claims):
+        table = pd.DataFrame(rows)[[column for column in _SHOWN if any(row[column] for row in rows)]]
+        html, _ = _table_texts(
+            table.rename(columns=lambda name: name.replace("_corrected", " with errata")), None, False
+        )
+        page += f"<details><summary>{summary}</summary>{html}</details>" if summary else html
+    plain = "\n".join(" | ".join(filter(None, (claim[column] for column in _SHOWN))) for claim in claims)
+    return {"text/html": page, "text/plain": plain}
+
+
+def _choose(what: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"Unknown {what} '{value}': choose from {', '.join(choices)}.")
+
+
+def _valid(item: str) -> str:
+    if not _ITEM.fullmatch(item):
+        raise InputError(
+            f"'{item}' is not an item: write 'Fig. 3', 'Eq. 8', 'Table 1', 'Appendix A' or 'Section 5.2'."
+        )
+    return item
+
+
+def _written(computed: float | str, published: str) -> str:
+    """Our value with two digits more than the printed one."""
+    if isinstance(computed, str):
+        return computed
+    if not isfinite(computed):
+        return "none"
+    decimals = max(0, -int(Decimal(published.strip("<>= ")).as_tuple().exponent))
+    if decimals == 0 and computed == int(computed):
+        return str(int(computed))
+    # Rounding twice keeps a value that sits on a tie from changing with the processor's last bit.
+    return f"{round(float(f'{computed:.12g}'), decimals + 2) + 0.0:.{decimals + 2}f}"

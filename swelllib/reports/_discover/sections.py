@@ -1,0 +1,149 @@
+"""The sections of the report of `discover`."""
+
+import numpy as np
+import pandas as pd
+
+from swelllib._vocabulary import bullets, count, listed
+from swelllib.discovery import Discovery, Law
+from swelllib.prose import folded, literal, say, show_table
+from swelllib.reading import Reading
+from swelllib.reports._discover.wording import (
+    error_of,
+    findings,
+    is_single,
+    parts_of,
+    remarks,
+    short,
+    unit_of,
+    verdict,
+    with_estimates,
+    written,
+)
+
+_TRENDS = {
+    "proportional": "a",
+    "power": r"b\,\Pi^{n}",
+    "logarithmic": r"a + b \ln\Pi",
+    "offset power": r"a + b\,\Pi^{n}",
+    "cubic": r"a + b \ln\Pi + c \ln^2\Pi + d \ln^3\Pi",
+}
+_HEADINGS = {"lower": "95 % from", "upper": "to", "simple": "simple fraction"}
+
+
+def _symbols(law: Law) -> list[str]:
+    return [r"\Pi"] if len(law.groups) == 1 else [rf"\Pi_{{{n}}}" for n in range(1, len(law.groups) + 1)]
+
+
+def show_answer(found: Discovery) -> None:
+    law = found.law
+    say(f"> **{verdict(found)}**")
+    if parts := list(parts_of(law).values()):
+        symbols = _symbols(law)
+        curve = f"F({', '.join(symbols)})" if symbols else short(float(law.curve()), 4).replace(",", r"\,")
+        equation = f"y = {curve}" + (r"\;S" if law.scale else "")
+        units = " in SI units" * any(powers.missing for powers in parts)
+        say(f"With $y$ for {literal(found.target)}, the law{units} is ${equation}$, where")
+        for symbol, powers in zip([*symbols, "S"], parts, strict=False):
+            name = rf" \qquad \text{{({powers.name})}}" if powers.name else ""
+            simple = f"$${symbol} = {powers.simple.latex}{name}$$"
+            say(simple if law.rounded else f"${symbol}$ = {literal(written(powers, law))}")
+    say(bullets(map(literal, findings(found))))
+
+
+def show_ladder(found: Discovery, group: str) -> None:
+    law = found.law
+    table = pd.DataFrame(
+        {
+            "Groups": law.ladder.index,
+            "Error on rows left out": [error_of(found, error) for error in law.ladder["error"]],
+            "R²": law.ladder["r2"].clip(lower=-99).to_numpy(),
+            "Searches that chose it": law.ladder["folds"].to_numpy(),
+        }
+    )
+    show_table(table, decimals=3, index=False)
+    if law.scatter == "even":
+        scale = "The scatter is even, so errors and $R^2$ are those of the target itself."
+    elif np.ptp(np.sign(law.rows["measured"])) == 0:
+        scale = "The scatter grows with the target, so errors and $R^2$ are those of its logarithm."
+    else:
+        scale = """The scatter grows with the target, which reaches zero. So an error is relative to the value
+        for the larger half of the rows, and to a typical value for the rest."""
+    left_out = f"rows with the same {literal(group)}" if group else "repeats of a test"
+    parts = count(law.ladder["folds"].sum(), "part")
+    say(
+        " ".join(
+            f"{scale} The rows were split into {parts}, and {left_out} were always left out together.".split()
+        )
+    )
+
+
+def show_exponents(found: Discovery) -> None:
+    law = found.law
+    if not (parts := parts_of(law)):
+        say("No group was found, so there are no exponents to show.")
+        return
+    for label, powers in parts.items():
+        show_table(powers.exponents.rename(columns=_HEADINGS).rename_axis(f"Exponent in {label}"), decimals=3)
+    tables = pd.concat([powers.exponents for powers in parts.values()])
+    gap = (tables["simple"].astype(float) - tables["estimate"]).abs()
+    outside = tables.index[gap > tables["upper"] - tables["estimate"] + 1e-5].unique()
+    lines = [
+        f"The simple fraction lies outside the 95 % interval for {literal(listed(outside))}."
+        if len(outside)
+        else "No simple fraction lies outside its interval.",
+        "The fractions fit about as well as the estimates, so the answer and the chart use them."
+        if law.rounded
+        else "The fractions fit clearly worse, so the answer and the chart use the estimates.",
+    ]
+    if len(unknown := tables.index[tables["note"].str.startswith("not determined")].unique()):
+        lines.append(f"**These rows cannot determine the exponents of {literal(listed(unknown))}.**")
+    say(" ".join(lines))
+
+
+def show_single(found: Discovery) -> None:
+    """The best single number with its explicit trend: open where it is the law, and otherwise folded."""
+    scores, has_scale = found.scores, found.scale is not None
+    unit = f" {literal(unit_of(found))}".rstrip()
+    lines = [rf"$\Pi$ = {literal(with_estimates(found.exponents))}"]
+    lines += [f"$S$ = {literal(with_estimates(found.scale))}"] if found.scale is not None else []
+    if found.trend in _TRENDS:
+        values = ", ".join(f"${name}$ = {short(value, 4)}" for name, value in found.coefficients.items())
+        lines.append(f"""The trend is ${"y/S" if has_scale else "y"} = {_TRENDS[found.trend]}$, where
+        {values}. Values with a dimension enter in SI units. Among the inputs, percentages enter as fractions
+        and angles in radians.""")
+    else:
+        lines.append("No explicit trend does as well as a free curve, which has no formula.")
+    r2, rmse = scores["r2"], scores["rmse"].map(short)
+    lines.append(f"""On the target itself $R^2$ is {r2.fitted:.4f}, or {r2.simple:.4f} with simple fractions,
+    and {r2.held_out:.3f} on rows left out. There the root mean square error is {rmse.held_out}{unit}, against
+    {rmse.held_out_mean}{unit} for predicting the mean.""")
+    lines = [" ".join(line.split()) for line in lines]
+    trends = pd.DataFrame(
+        {
+            "Trend": found.trends["trend"],
+            "Scatter": found.trends["scatter"],
+            "R²": found.trends["r2"].map("{:.4f}".format),
+            "RMS error": found.trends["rmse"].where(found.trends["r2"] < 1 - 1e-10, 0).map(short),
+            "BIC above the first": found.trends["excess_bic"].round(1),
+        }
+    )
+    if is_single(found):
+        say("\n\n".join(lines))
+        folded("Every trend that was tried", trends)
+    else:
+        say("The best single number is not the answer above. It is given for comparison only.")
+        folded("The best single number, and every trend that was tried", *lines, trends)
+
+
+def show_reading(found: Discovery, reading: Reading) -> None:
+    used = reading.table.loc[found.rows.index, [found.target, *found.inputs]]
+    summary = {
+        "unit": reading.columns.set_index("name")["unit"][used.columns],
+        "least": used.min().map(short),
+        "greatest": used.max().map(short),
+        "distinct values": used.nunique(),
+    }
+    say(f"{literal(reading.name)}: {count(len(reading.table), 'row')} read, {len(used):,} used.")
+    show_table(pd.DataFrame(summary).rename_axis("column"))
+    if said := remarks(found, reading):
+        say(bullets(map(literal, said)))

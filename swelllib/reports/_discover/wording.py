@@ -1,0 +1,254 @@
+"""What `discover` found, in plain text for the console and the report, and as the keys of results.json."""
+
+from collections.abc import Iterator
+from math import exp, isfinite
+from typing import Any
+
+import pandas as pd
+
+from swelllib._vocabulary import figures, listed, percent, rows_of
+from swelllib.discovery import Discovery, Law, Powers
+from swelllib.pi import Group
+from swelllib.reading import Reading
+
+_GOVERNED = {
+    0: "The rows collapse onto one curve: the target is a constant times a product of powers.",
+    1: "The rows collapse onto one curve.",
+    2: "Two groups govern these rows, which fall on a family of curves.",
+    3: "Three groups govern these rows.",
+}
+_VERDICTS = {
+    "none": "No number collapses these rows, alone or with others.",
+    "partial": "The collapse is only partial: much of the scatter has another cause.",
+    "more than three": "These rows need more than three groups. All that the inputs can form are listed.",
+}
+_DOUBTS = {
+    "folds": "the number of groups changes when some rows are left out",
+    "fewer": "fewer groups predict about as well",
+    "more": "a further group may help",
+    "exponents": "some exponents are poorly determined",
+    "rows": "the rows are too few to show a further group",
+    "apart": "the series of tests do not overlap, so they may not lie on one curve",
+    "correlated": "the inputs rise and fall together, which can hide a group",
+    "constant": "a fit that ignores the dimensions does better, so a variable or a constant may be missing",
+}
+_COUNTS = {0: "no group", 1: "one", 2: "two", 3: "three"}
+_NEARLY_ALL, _PRECISE = 0.99, 0.05  # an R², and a relative error, that leave nothing to explain
+_MANY = 15  # rows: among fewer, one often gives most of the error by chance
+_MOST_NAMED = 5  # wild rows, each with a sentence of its own
+_LARGE_MISS = 0.25  # in natural logarithms: beyond it, a factor is plainer than a percentage
+
+
+def short(value: float, digits: int = 3) -> str:
+    """As `figures`, but a table from another field may hold values such as 1e-21."""
+    return f"{value:.{digits}g}".replace("-", "−") if 0 < abs(value) < 1e-4 else figures(value, digits)
+
+
+def unit_of(found: Discovery) -> str:
+    return "" if found.unit in ("", "-") else found.unit
+
+
+def error_of(found: Discovery, error: float) -> str:
+    """An error on the scale that was fitted."""
+    if not isfinite(error) or (found.law.scatter == "relative" and error > 100):
+        return "too large to compute"
+    if found.law.scatter == "even":
+        return f"{short(error)} {unit_of(found).replace('%', 'percentage points')}".strip()
+    return f"a factor of {figures(exp(error))}" if error > _LARGE_MISS else f"{short(100 * error, 2)}\u00a0%"
+
+
+def verdict(found: Discovery) -> str:
+    law = found.law
+    text = _VERDICTS.get(law.verdict) or _GOVERNED[len(law.groups)]
+    if law.verdict == "none":
+        return f"{text} The table may lack a variable, or the target may be mostly noise."
+    if any(powers.missing for powers in parts_of(law).values()):
+        text += " A constant is missing from the table."
+    if law.doubts:
+        text += f" This is not certain: {'; '.join(_DOUBTS[doubt] for doubt in law.doubts)}."
+    return text
+
+
+def parts_of(law: Law) -> dict[str, Powers]:
+    """The groups and the scale, by what the report calls them."""
+    if law.verdict == "none":
+        return {}
+    groups = {f"group {place}": group for place, group in enumerate(law.groups, 1)}
+    return groups | ({"the scale": law.scale} if law.scale else {})
+
+
+def written(powers: Powers, law: Law) -> str:
+    """A product as the law uses it: with simple fractions, unless they fit clearly worse."""
+    return str(powers.simple) if law.rounded else with_estimates(powers.exponents)
+
+
+def with_estimates(table: pd.DataFrame, digits: int = 3) -> str:
+    powers = {str(name): power for name, power in table["estimate"].round(digits).items() if power}
+    factors = (
+        f"{Group({name: 1})}{'' if power == 1 else f'^{power:.{digits * bool(power % 1)}f}'}"
+        for name, power in powers.items()
+    )
+    return " * ".join(factors) or "1"
+
+
+def is_single(found: Discovery) -> bool:
+    """Whether the law is the best single number."""
+    law = found.law
+    if law.verdict == "none" or len(law.groups) > 1 or law.trend != found.trend:
+        return False
+    own = next(iter(parts_of(law).values())).exponents["simple"]
+    return own.equals(found.exponents["simple"][own.index])
+
+
+def findings(found: Discovery) -> list[str]:
+    """What follows the verdict and the groups."""
+    return [*_missing(found), *_scores(found), *_wild(found), *_rival(found)]
+
+
+def _missing(found: Discovery) -> Iterator[str]:
+    law = found.law
+    for label, powers in parts_of(law).items():
+        if not powers.missing:
+            continue
+        lack = f"a constant of dimension {powers.missing} is missing"
+        if powers is not law.scale:
+            yield f"{label.capitalize()} has a dimension, so {lack}."
+        elif law.groups:
+            yield f"The scale lacks the dimension of {found.target}, so {lack}."
+        else:
+            yield f"{found.target} goes as {with_estimates(powers.exponents, 2)}, so {lack}."
+    if any(powers.missing for powers in parts_of(law).values()):
+        yield (
+            "The constant may be a product of several, such as a property of the material. Add each as in "
+            "--set 'g=9.81 m/s2'. Until then the law holds only where they keep their values."
+        )
+
+
+def _scores(found: Discovery) -> Iterator[str]:
+    law = found.law
+    if law.verdict == "none":
+        share = f"only {percent(law.r2)}" if law.r2 >= 0.005 else "none"
+        yield f"On rows left out, the search explains {share} of the variation in {found.target}."
+        return
+    error = error_of(found, law.error)
+    yield f"On rows left out of the whole search, the typical (root mean square) error is {error}."
+    squares = (law.rows["miss"] ** 2).sort_values()
+    if hangs_on_one := len(squares) >= _MANY and squares.iloc[-1] > 2 * squares.iloc[:-1].sum() > 0:
+        yield (
+            f"Most of that comes from row {squares.index[-1]}, which the other rows predict poorly. "
+            f"Without it the error is {error_of(found, squares.iloc[:-1].mean() ** 0.5)}."
+        )
+    if len(law.ladder) > 1:
+        rungs = (
+            f"{error_of(found, error)} with {_COUNTS.get(groups, f'all {groups}')}"
+            for groups, error in law.ladder["error"].items()
+        )
+        yield f"With the number of groups fixed, it is {listed(rungs)}."
+    is_rough = law.r2 < _NEARLY_ALL or (law.scatter == "relative" and law.error > _PRECISE)
+    if is_rough and not hangs_on_one:
+        yield "If your measurements are much more precise, the table lacks a variable or has too few rows."
+
+
+def _wild(found: Discovery) -> Iterator[str]:
+    wild = found.law.outliers
+    for row, measured, expected in wild.head(_MOST_NAMED).itertuples():
+        ratio = measured / expected if expected else 0
+        if isfinite(ratio) and ratio > 0 and not 0.5 < ratio < 2:
+            factor = max(ratio, 1 / ratio)
+            times = figures(factor, 1 if factor > 7 else 2)
+            fault = f"about {times} times too {'large' if ratio > 1 else 'small'}"
+        else:
+            fault = "far from the law"
+        yield (
+            f"Row {row} of the file is {fault}: {found.target} is {short(measured)}, "
+            f"where the other rows give {short(expected)}."
+        )
+    if len(wild) > _MOST_NAMED:
+        yield f"Also far from the law: {rows_of(list(wild.index[_MOST_NAMED:]))}."
+    if len(wild):
+        them = "it" if len(wild) == 1 else "them"
+        yield (
+            f"The fits and scores leave {them} out; with {them} the typical error would be "
+            f"{error_of(found, found.law.error_with_outliers)}. Check for a slip in the target or an input, "
+            "or for an effect that the other rows are too sparse to show."
+        )
+
+
+def has_rival(found: Discovery) -> bool:
+    """Whether two fits disagree on the best single number, and the law does not settle it."""
+    law = found.law
+    is_settled = len(law.groups) > 1 or (law.verdict == "collapse" and not law.doubts)
+    return found.rival is not None and not is_settled
+
+
+def _rival(found: Discovery) -> Iterator[str]:
+    if found.rival is None or not has_rival(found):
+        return
+    chosen, other = found.trends.iloc[0], found.trends.loc[found.trends["r2"].idxmax()]
+    yield (
+        f"Two fits disagree on the best single number. The more probable, with {chosen.scatter} scatter, "
+        f"gives {Group(found.exponents['simple'].to_dict())} and R² {chosen.r2:.2f}. The fit with "
+        f"{other.scatter} scatter gives {Group(found.rival['simple'].to_dict())} and R² {other.r2:.2f}. Even "
+        "scatter follows the largest values, so prefer it if the small ones are too small to measure well."
+    )
+
+
+def remarks(found: Discovery, reading: Reading) -> list[str]:
+    return [remark.text for remark in reading.remarks] + found.remarks
+
+
+def record(found: Discovery, reading: Reading, group: str) -> dict[str, Any]:
+    """The keys of results.json."""
+    law, scores = found.law, found.scores
+
+    def exponents(table: pd.DataFrame) -> dict[str, Any]:
+        return {
+            "exponents": table["estimate"],
+            "intervals": {name: [row.lower, row.upper] for name, row in table.iterrows()},
+            "simple_exponents": table["simple"].map(str),
+        }
+
+    def entry(powers: Powers) -> dict[str, Any]:
+        about = {"formula": written(powers, law), "name": powers.name}
+        return (
+            exponents(powers.exponents)
+            | about
+            | {"missing_constant": str(powers.missing) if powers.missing else None}
+        )
+
+    return {
+        "target": found.target,
+        "unit": found.unit,
+        "rows_used": len(found.rows),
+        "verdict": verdict(found),
+        "findings": findings(found),
+        "groups": [entry(powers) for powers in law.groups],
+        "ladder": law.ladder["error"],
+        "outliers": law.outliers.index,
+        "law": {
+            "verdict": law.verdict,
+            "doubts": law.doubts,
+            "scale": entry(law.scale) if law.scale and law.verdict != "none" else None,
+            "trend": law.trend,
+            "scatter": law.scatter,
+            "cv_error": law.error,
+            "cv_error_with_outliers": law.error_with_outliers,
+            "cv_r2": law.r2,
+            "is_best_single_number": is_single(found),
+        },
+        "group": group or None,
+        **exponents(found.exponents),
+        "scale_exponents": None if found.scale is None else found.scale["estimate"],
+        "rival_exponents": None if found.rival is None else found.rival["estimate"],
+        "undetermined": found.undetermined,
+        "trend": found.trend,
+        "scatter": found.trends["scatter"][0],
+        "parameters": found.coefficients,
+        "r2": scores["r2"]["fitted"],
+        "simple_r2": scores["r2"]["simple"],
+        "cv_r2": scores["r2"]["held_out"],
+        "rmse": scores["rmse"]["fitted"],
+        "cv_rmse": scores["rmse"]["held_out"],
+        "baseline_rmse": scores["rmse"]["held_out_mean"],
+        "remarks": remarks(found, reading),
+    }

@@ -1,0 +1,20 @@
+"""What the reports have in common."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from swelllib._vocabulary import InputError
+
+
+class Report:
+    """Words, tables and charts about one result, in named sections."""
+
+    def _sections(self) -> Mapping[str, Callable[..., object]]:
+        raise NotImplementedError
+
+    def show(self, section: str, *about: Any) -> None:
+        """Show a section in the notebook. A few are `about` something, such as one measured quantity."""
+        sections = self._sections()
+        if section not in sections:
+            raise InputError(f"The report has no section '{section}'. Choose from: {', '.join(sections)}.")
+        sections[section](*about)

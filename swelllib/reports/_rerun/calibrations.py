@@ -1,0 +1,180 @@
+"""The sections on the best models: how they do on tests left out, what the process learnt, the equation."""
+
+import inspect
+import re
+
+import pandas as pd
+
+from swelllib._gaussian import LearnedModel, ProcessFit
+from swelllib._vocabulary import amount, bullets, figures, listed, unit, words
+from swelllib.assessment import Effect, Score, doubtful_signs
+from swelllib.models import Model, get
+from swelllib.prose import folded, literal, say, show_table
+from swelllib.reports._rerun import charts
+from swelllib.reports._rerun.review import Review, label, named, reservations, span
+
+# Where a symbol hides a constant or a unit that a checker could not guess.
+_SYMBOLS = {
+    "buzzi2011": "Here $h_0$ is 0.011 m and $w_0$ is a fraction.",
+    "livneh2012": "$W$ is water content, $D$ dry unit weight, $P_o$ swelling pressure and $P_p$ any load.",
+}
+
+
+def show_held_out(review: Review, target: str) -> None:
+    """The first in the ranking against the measurements, and what more tests would buy."""
+    if headline := review.assessment.headlines.get(target):
+        say(f"## How {named(headline.best)} does on {'groups' if review.group else 'tests'} left out")
+        charts.held_out(headline.best, review)
+    if (process := review.process(target)) and (local := process.local_tests) is not None:
+        most = local.index.max()
+        short = f"No soil has more than {most + 1} specimens, so the table stops at {most}." * int(most < 5)
+        say(f"""### What tests on a new soil would buy
+
+        Each soil was left out in turn. Then a few of its tests were given back to {named(process)}, which
+        predicted the rest of them, up to 40 a soil. To use such tests, add them to the file and run it again.
+        {short}""")
+        columns = {
+            "before": f"Error before [{unit(target)}]",
+            "after": "Error after",
+            "soils": "Soils",
+        }
+        table = local.assign(before=local["before"].map(figures), after=local["after"].map(figures))
+        show_table(table.rename(columns=columns).rename_axis("Tests on the new soil"))
+
+
+def show_process(review: Review, target: str) -> None:
+    if (score := review.process(target)) is None:
+        return
+    found, fit = review.effects[target], score.model.fit
+    assert isinstance(fit, ProcessFit)
+    strong = [literal(words(effect.name)) for effect in found if effect.matters]
+    weak = [literal(words(effect.name)) for effect in found if not effect.matters]
+    text = (
+        f"What matters, the largest effect first: **{listed(strong)}**."
+        if strong
+        else "**No input clearly matters.**"
+    )
+    if strong and weak:
+        text += f""" These tests do not show an effect of {listed(weak)} by itself. Inputs that move together
+        can hide each other, so that is no proof that there is none."""
+    if (held := len(fit.process.measured)) < 0.9 * fit.rows:
+        text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
+    say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")
+    charts.effects(found, target)
+    folded(
+        "The effects in numbers, and the settings of the process",
+        pd.DataFrame(_described(effect, score.model) for effect in found),
+        """The settings are on standardised scales. A short *length* lets the prediction bend quickly with
+        that input. *Offset* and *tilt* measure how soils differ in ways that the inputs do not explain.""",
+        _coefficients(score.model, 2).rename_axis("Setting").reset_index(),
+    )
+
+
+def _described(effect: Effect, model: Model) -> dict[str, str]:
+    trend = {1: "rises", -1: "falls", 0: "rises and falls" if effect.matters else "not clear"}
+    return {
+        "Input": label(effect.name),
+        "Range tested": span(*model.ranges[effect.name]),
+        "Swelling": trend[effect.direction] + " (wrong sign)" * effect.wrong_sign,
+        f"Swing [{unit(model.target)}]": figures(effect.swing, 2),
+    }
+
+
+def show_equation(review: Review, target: str) -> None:
+    """The best calibrated equation, so that a checker can repeat it, and the others for the record."""
+    equations = [score for score in review.calibrations(target) if not isinstance(score.model, LearnedModel)]
+    if not equations:
+        return
+    best, *others = equations
+    warning = "" if best.verdict == "better" else "**It has not been shown to beat the baseline.**"
+    say(f"## The best equation for {words(target)}: {named(best)}\n\n{warning}")
+    _show_coefficients(best.model)
+    _show_use(best, review.tests)
+    if best is review.calibrations(target)[0]:
+        charts.collapse(best, review.tests)
+    if doubts := reservations(best, review):
+        folded("Reservations about this equation", bullets(map(literal, doubts)))
+    if others:
+        lines = (
+            f"{named(score)}: "
+            + "; ".join(
+                f"{name} {value} ({ends})" for name, value, ends in _coefficients(score.model, 4).itertuples()
+            )
+            for score in others
+        )
+        folded("The other calibrated equations, with 95 % intervals", bullets(lines))
+
+
+def _coefficients(model: Model, digits: int) -> pd.DataFrame:
+    found = model.parameters()
+    ends = [
+        "held fixed"
+        if lower == upper
+        else f"{figures(lower, min(digits, 3))} to {figures(upper, min(digits, 3))}"
+        for lower, upper in zip(found["lower"], found["upper"], strict=True)
+    ]
+    return pd.DataFrame(
+        {"On these tests": found["estimate"].map(lambda v: figures(v, digits)), "95 % interval": ends}
+    )
+
+
+def _equation(model: Model) -> str:
+    """Quoted from the model's own documentation, so that it cannot drift from the code."""
+    formula = re.search(r"\.\. math::(.+?)(\n\n|$)", inspect.getdoc(model.equation) or "", re.DOTALL)
+    quoted = f". As published, it reads:\n\n$${' '.join(formula[1].split())}$$\n\n" if formula else ". "
+    return f"Its source is {model.source}{quoted}{_SYMBOLS.get(model.id.partition('_')[0], '')}"
+
+
+def _show_coefficients(model: Model) -> None:
+    assert model.fit
+    table = _coefficients(model, 5)
+    if model.corrected:
+        value = r"\log_{10} P_s" if model.fit.scale else r"\varepsilon"
+        line = rf"\text{{intercept}} + \text{{slope}} \times {value}"
+        say(
+            f"{_equation(model)} Its result in {unit(model.target)} is corrected: ${value}$ becomes ${line}$."
+        )
+    else:
+        table["Published"] = pd.Series(model.coefficients).map(lambda value: figures(value, 5))
+        units = re.search(r"[^;]*(unit|read as)[^;]*", get(model.id).caveat)
+        ours = f" ({literal(units[0].strip())})" if units else ""
+        say(
+            f"{_equation(model)} **Replace each published coefficient by the one on these tests.** "
+            f"They are in the source's units{ours}."
+        )
+    show_table(table.rename_axis("Coefficient"))
+    loose, opposed = doubtful_signs(model)
+    doubts = [f"These tests do not fix the sign of {', '.join(loose)}."] * bool(loose)
+    doubts += [f"The sign of {', '.join(opposed)} is opposite to the source's."] * bool(opposed)
+    if doubts:
+        say(f"**{' '.join(doubts)}** Do not use this calibration to judge the effect of one input by itself.")
+
+
+def _show_use(score: Score, tests: pd.DataFrame) -> None:
+    """One row worked through, with the step at which a slip in units would show."""
+    model, row = score.model, score.tests.index[0]
+    assert model.fit
+    names, test = (
+        [name for name in (*model.inputs, *model.optional) if name in model.ranges],
+        tests.loc[[row]],
+    )
+    ends = {label(name): [*model.ranges[name], test[name].item()] for name in names}
+    table = pd.DataFrame(ends, ["Least", "Greatest", f"Row {row}"]).T.map(lambda value: figures(value, 4))
+    show_table(table.rename_axis("Range calibrated"))
+    check = model.predict(test).iloc[0]
+    text = f"For row {row} it gives {amount(check['predicted'], model.target)}, with a 90 % interval of "
+    text += f"{span(check['lower'], check['upper'])}."
+    if model.corrected:
+        alone = get(model.id).predict(test)["predicted"].item()
+        text += f" The published equation alone gives {amount(alone, model.target)}."
+    elif model.fit.scale:
+        terms = "; ".join(figures(value, 5) for value in model.terms(test).iloc[0])
+        side = figures(float(model.fit.scale.forward(check["predicted"])), 4)
+        text += f" In the source's units its terms are {terms}, in the order of the coefficients, and the"
+        text += f" right-hand side is {side}."
+    if model.fit.scale:
+        text += " The fit is in logarithms, so it predicts a median, which lies below the mean."
+    if model.group_error:
+        text += f" For a new soil the interval is widened to the error on {model.group_error[1]:,}"
+        text += " soils left out. The intervals of the coefficients are not."
+    say(text)

@@ -1,0 +1,154 @@
+"""The figures of the report."""
+
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from swelllib import plots
+from swelllib._vocabulary import unit
+from swelllib.assessment import Effect, Score, learning_curve
+from swelllib.models import buzzi2010, buzzi2011
+from swelllib.regression import Array
+from swelllib.reports._rerun.review import Review, label, named
+
+_GROUPS: dict[str, Any] = {
+    "buzzi2010_1d": buzzi2010.groups,
+    "buzzi2010_3d": buzzi2010.groups,
+    "buzzi2010_partial": buzzi2010.partial_groups,
+    "buzzi2011": buzzi2011.groups,
+}
+_MOST_BARS, _CROWD = 100, 2000
+_WIDE = 30  # the ratio of the ends of an axis from which it is logarithmic
+
+
+def held_out(score: Score, review: Review) -> None:
+    """Predictions and residuals of what was left out, and the learning curve."""
+    target, held = score.model.target, score.tests
+    curve = learning_curve(score, review.tests) if score.model.fit else pd.DataFrame()
+    learns = len(curve) > 1
+    figure, (match, errors, *rest) = plots.panels(2 + learns, size=(9.2, 3.3) if learns else (8.0, 3.7))
+    least = held[["measured", "held_out"]].min(axis=None)
+    if (
+        score.model.fit
+        and score.model.fit.scale
+        and 0 < _WIDE * least < held["measured"].max()
+        and unit(target) == "kPa"
+    ):
+        match.set(xscale="log", yscale="log")
+        for axis in (match.xaxis, match.yaxis):
+            _plain_decades(axis)
+    plots.one_to_one(match, held["measured"], held["held_out"], **_dots(len(held)))
+    if bars := len(held) <= _MOST_BARS and held["lower"].notna().any():
+        match.vlines(held["measured"], held["lower"], held["upper"], color="0.75", linewidth=0.8, zorder=1)
+    match.set(xlabel=f"Measured [{unit(target)}]", ylabel="Predicted", title="(a) Against measurement")
+    misses = held["measured"] - held["held_out"]
+    errors.axhline(0, color="0.25", linewidth=1)
+    errors.scatter(held["held_out"], misses, **_dots(len(held)))
+    errors.set(xlabel=f"Predicted [{unit(target)}]", ylabel="Measured − predicted", title="(b) Residuals")
+    errors.locator_params(nbins=5)
+    for row in held.index.intersection(review.suspects.get(target, held.head(0)).index[:3]):
+        left = held.loc[row, "held_out"] < held["held_out"].median()
+        place, side = (held.loc[row, "held_out"], misses[row]), "left" if left else "right"
+        errors.annotate(f"  row {row}  ", place, ha=side, va="center", fontsize=8)
+    left_out = "groups" if review.group else "tests"
+    caption = f"""Each point was predicted by a fit that had not seen it.
+    {"Grey bars are 90 % intervals." * int(bars)} Above zero in (b), the soil swelled more than predicted;
+    a bend there means a bias in part of the range."""
+    if learns:
+        caption += f""" (c) The error on a random fifth of the {left_out}, as more of the others are used.
+        Where it has levelled off, more tests of the same kind will not help.
+        {_learning(rest[0], curve, target)}"""
+    plots.show(figure, f"held_out_{target}", caption)
+
+
+def _learning(axes: Axes, curve: pd.DataFrame, target: str) -> str:
+    top = 2 * curve["baseline"].max()
+    axes.plot(curve["model"].clip(upper=10 * top), "o-", label="the model")
+    axes.plot(curve["baseline"], "s--", color="0.45", label="the mean")
+    axes.set(xscale="log", ylim=(0, min(top, 1.4 * curve.max(axis=None))), xlabel="Tests used to calibrate")
+    axes.set(ylabel=f"RMSE [{unit(target)}]", title="(c) Learning curve")
+    axes.set_xticks(curve.index, curve.index)
+    axes.set_xticks([], minor=True)
+    axes.legend(loc="upper center", ncols=2, columnspacing=0.8, handlelength=1.5)
+    return "Errors above twice the mean's are off the scale." * bool((curve["model"] > top).any())
+
+
+def effects(found: list[Effect], target: str) -> None:
+    """Each input's curve and band on one scale, so that their sizes can be compared."""
+    figure, axes = _grid(len(found))
+    for panel, effect in zip(axes, found, strict=True):
+        curve, colour = effect.curve, "C1" if effect.wrong_sign else "C0" if effect.matters else "0.45"
+        panel.fill_between(curve.index, curve["lower"], curve["upper"], color=colour, alpha=0.2, linewidth=0)
+        panel.plot(curve["predicted"], color=colour)
+        _input_axis(panel, effect.name, curve.index.to_numpy())
+        if effect.wrong_sign:
+            panel.set_title("Wrong sign", color=colour)
+    figure.supylabel(label(target), fontsize=10)
+    grey = "Grey: a level line fits inside the band, so the effect is not clear." * (not found[-1].matters)
+    caption = f"""**The effect of each input,** for an average soil with the other inputs at their medians.
+    The band is a 90 % interval for the shape of the curve; a single test scatters more. {grey}"""
+    plots.show(figure, f"effects_{target}", caption)
+
+
+def collapse(score: Score, tests: pd.DataFrame) -> None:
+    """The measurements against each input, and against the one combination that the equation uses."""
+    model, rows = score.model, tests.loc[score.tests.index]
+    varied = [name for name in model.inputs if rows[name].nunique() > 1]
+    figure, axes = _grid(len(varied) + 1)
+    for panel, name in zip(axes, varied, strict=False):
+        panel.scatter(rows[name], rows[model.target], color="0.45", **_dots(len(rows)))
+        _input_axis(panel, name, rows[name].to_numpy())
+    number, name = score.tests["predicted"].to_numpy(), "fitted value"
+    if model.id in _GROUPS and not model.corrected:
+        groups, exponents = (
+            _GROUPS[model.id](*(rows[n] for n in model.inputs)),
+            model.parameters()["estimate"],
+        )
+        number, name = np.sum([exponents[key] * np.log(groups[key]) for key in groups], axis=0), "ln DSP"
+    order = np.argsort(number)
+    axes[-1].scatter(number, rows[model.target], **_dots(len(rows)))
+    axes[-1].plot(number[order], score.tests["predicted"].iloc[order], color="C1")
+    axes[-1].set_xlabel(f"Inputs combined: {name}")
+    figure.supylabel(label(model.target), fontsize=10)
+    caption = f"**The collapse.** The tests against each input (grey), then as combined by {named(score)}."
+    plots.show(figure, f"collapse_{model.target}", caption)
+
+
+def _grid(count: int) -> tuple[Any, list[Axes]]:
+    down = -(-count // 4)
+    across = -(-count // down)
+    height = 2.7 if down == 1 else 2.1 * down
+    figure, axes = plots.panels(
+        across, down, size=(min(9.2, 1 + 2.7 * across), height), sharey=True, squeeze=False
+    )
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, list(axes[:count])
+
+
+def _input_axis(axes: Axes, name: str, values: Array) -> None:
+    axes.set_xlabel(fill(label(name), 28), parse_math=False)
+    axes.locator_params(nbins=4)
+    if 0 < _WIDE * values.min() < values.max():
+        axes.set_xscale("log")
+        _plain_decades(axes.xaxis)
+
+
+def _plain_decades(axis: Axis) -> None:
+    """Powers of ten as plain numbers, with no minor ticks: both are slow to draw."""
+    axis.set_major_locator(ticker.LogLocator(numticks=5))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def _dots(count: int) -> dict[str, Any]:
+    return (
+        {"s": 20, "alpha": 0.8, "linewidths": 0}
+        if count < _CROWD
+        else {"s": 3, "alpha": 0.2, "linewidths": 0}
+    )

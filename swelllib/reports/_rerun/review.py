@@ -1,0 +1,198 @@
+"""What several sections of the report need to know, worked out once."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from swelllib._gaussian import LEARNED, LearnedModel
+from swelllib._vocabulary import QUANTITIES, InputError, count, figures, listed, rows_of, sentence, words
+from swelllib.assessment import (
+    Assessment,
+    Effect,
+    Score,
+    Screening,
+    beyond_published,
+    blank,
+    effects,
+    published_ranges,
+    repeated_rows,
+    screen_file,
+    suspects,
+)
+from swelllib.reading import Reading
+from swelllib.regression import rmse
+from swelllib.reports import _screening as screening
+
+TARGETS = [model.target for model in LEARNED]
+
+
+def column_named(reading: Reading, text: str) -> str:
+    """The table's name for a column that is given by that name or by its header, in any letter case."""
+    names = dict(zip(reading.columns["header"], reading.columns["name"], strict=True))
+    names |= {name: name for name in reading.table}
+    return names.get(text) or {key.casefold(): name for key, name in names.items()}.get(text.casefold(), text)
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """A file and its assessment. `group` and `use` are as they were given to `assess`."""
+
+    reading: Reading
+    assessment: Assessment
+    group: str | None = None
+    use: Sequence[str] = ()
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        return self.reading.table
+
+    @cached_property
+    def measured(self) -> list[str]:
+        """The kinds of swelling that the file has measurements of."""
+        return [name for name in TARGETS if name in self.tests and self.tests[name].fillna(0).any()]
+
+    @cached_property
+    def unchecked(self) -> dict[str, list[Score]]:
+        """By target, the published models that have predictions and no measurement to meet."""
+        found: dict[str, list[Score]] = {}
+        for score in self.assessment.scores:
+            if score.model.target not in self.assessment.targets:
+                found.setdefault(score.model.target, []).append(score)
+        return found
+
+    def calibrations(self, target: str) -> list[Score]:
+        return [score for score in self.assessment.ranking(target) if score.kind == "calibrated"]
+
+    def process(self, target: str) -> Score | None:
+        return next((s for s in self.calibrations(target) if isinstance(s.model, LearnedModel)), None)
+
+    @cached_property
+    def effects(self) -> dict[str, list[Effect]]:
+        return {name: effects(score.model) for name in self.measured if (score := self.process(name))}
+
+    @cached_property
+    def suspects(self) -> dict[str, pd.DataFrame]:
+        """By target, the rows that its best calibration singles out."""
+        leaders = {name: self.calibrations(name)[:1] for name in self.measured}
+        return {name: suspects(found[0], self.tests) for name, found in leaders.items() if found}
+
+    @cached_property
+    def new_site_errors(self) -> dict[str, float]:
+        """By target, the best model's RMSE with a site left out; NaN where that cannot be had."""
+        errors = dict.fromkeys(self.assessment.headlines, float("nan"))
+        for target, headline in self.assessment.headlines.items():
+            soils, best = self.assessment.soils.get(target), headline.best
+            if soils and (site := soils.columns.get("site")) and best.model.fit:
+                rows = self.tests.loc[best.tests.index].dropna(subset=site)
+                with suppress(InputError):  # too few sites to calibrate without one
+                    predicted = best.model.cross_validate(rows, site)
+                    errors[target] = rmse(rows.loc[predicted.index, target], predicted)
+        return errors
+
+    @cached_property
+    def beyond(self) -> pd.DataFrame:
+        return beyond_published(self.tests)
+
+    @cached_property
+    def screening(self) -> Screening | None:
+        found = None if self.assessment.headlines else screen_file(self.reading)
+        # A few swelling results in an AGS file must not hide its many other samples.
+        return found if not self.measured or (found and found.own_reading) else None
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """In plain text, so they may hold the user's own words."""
+        found = [remark.text for remark in self.reading.remarks if remark.level == "warning"]
+        if self.group and len(rows := self.tests.index[blank(self.tests[self.group])]):
+            found.append(f"'{self.group}' is empty in {rows_of(rows)}. A test with no group is not scored.")
+        learnt = {name for target in self.measured if (s := self.process(target)) for name in s.model.inputs}
+        if idle := [f"'{name}'" for name in self.use if name not in learnt]:
+            found.append(f"Not used: {listed(idle)}. An input must vary over four or more measured tests.")
+        for target in self.measured:
+            found += self._about(target)
+        ranges = published_ranges()
+        for name, rows in self.beyond.sum().items():
+            if rows:
+                found.append(
+                    f"{label(name)} is outside the published models' known ranges "
+                    f"({span(*ranges.loc[name])} in all) in {rows:,} of {count(len(self.tests), 'row')}."
+                )
+        return found
+
+    def record(self) -> dict[str, Any]:
+        """What results.json holds beside the assessment and the answer."""
+        units = self.reading.columns.set_index("name")["unit"]
+        return {
+            "group": self.group,
+            "use": {name: units[name] for name in self.use},
+            "new_site_rmse": self.new_site_errors,
+            "warnings": self.warnings,
+            "screening": screening.record(self.screening) if self.screening else None,
+        }
+
+    def _about(self, target: str) -> list[str]:
+        found = []
+        soils = self.assessment.soils.get(target)
+        further = [*self.use, *(soils.columns.values() if soils else ())]
+        if len(repeats := repeated_rows(self.tests, target, further)):
+            found.append(
+                f"The inputs and {words(target)} of an earlier row recur in {rows_of(repeats)}. "
+                "Copies are left out together."
+            )
+        if target in self.suspects and len(rows := self.suspects[target].index):
+            found.append(f"The {words(target)} in {rows_of(rows)} is far from the trend, or sways the fit.")
+        for effect in self.effects.get(target, []):
+            if effect.wrong_sign:
+                found.append(
+                    f"The {words(target)} {'rises' if effect.direction > 0 else 'falls'} with "
+                    f"{words(effect.name)} in these tests, which is the wrong sign. Check that column; "
+                    "if it is right, it probably stands in for something that was not measured."
+                )
+        return found
+
+
+def label(name: str) -> str:
+    """A quantity with its unit, or a user's own column as it is named."""
+    return QUANTITIES[name].label.replace("m3", "m³").replace("m2", "m²") if name in QUANTITIES else name
+
+
+def span(lower: float, upper: float) -> str:
+    return f"{figures(lower)} to {figures(upper)}"
+
+
+def how(score: Score) -> str:
+    return "learnt" if isinstance(score.model, LearnedModel) else score.method
+
+
+def named(score: Score) -> str:
+    """In words that suit Markdown and the console alike."""
+    manner = {"published": " as published", "learnt": ""}.get(how(score), f" {score.method}")
+    return f"`{score.model.id}`{manner}"
+
+
+def cautions(score: Score, tests: pd.DataFrame) -> list[str]:
+    """The source's caveat, and the inputs outside its range."""
+    beyond = score.model.outside(tests.loc[score.tests.index]).sum()
+    return [sentence(part) for part in score.model.caveat.split("; ") if part] + [
+        f"{label(name)} is outside its range of {span(*score.model.ranges[name])} in {count(rows, 'row')}."
+        for name, rows in beyond[beyond > 0].items()
+    ]
+
+
+def reservations(score: Score, review: Review) -> list[str]:
+    """Every reason to doubt a score, in plain text."""
+    lines = [f"It cannot be the answer: {score.excluded}."] * bool(score.excluded)
+    lines += cautions(score, review.tests)
+    lines += [f"{count(rows, 'row')} left out: {reason}." for reason, rows in score.left_out.items()]
+    if score.note:
+        lines.append(f"Not refitted in full. {score.note}" if score.method == "corrected" else score.note)
+    if score.new_soil and score.new_soil.note:
+        lines.append(score.new_soil.note)
+    twins = [other.model.id for other in review.assessment.scores if other.same_as == score.model.id]
+    if twins and score.kind == "calibrated":
+        lines.append(f"Calibrating {', '.join(twins)} gives the same predictions.")
+    return lines

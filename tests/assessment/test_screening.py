@@ -1,0 +1,100 @@
+"""Classes and volume-change potentials from Atterberg limits."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from swelllib import read, results
+from swelllib.assessment._screening import screen
+from swelllib.models import get
+from swelllib.reports import _screening as report
+
+LIMITS = "Sample,LL (%),PL (%),Passing 425um (%)\nA,72,26,100\nB,52,22,80\n<b>C,33,18,90\n"
+
+
+@pytest.fixture
+def reading(tmp_path):
+    (tmp_path / "limits.csv").write_text(LIMITS, encoding="utf-8")
+    return read(tmp_path / "limits.csv")
+
+
+def one(**values):
+    return screen(pd.DataFrame([values], dtype=float)).samples.iloc[0]
+
+
+def test_the_sieve_modifies_the_index(reading, tmp_path):
+    results.save(tmp_path / "r.json", reading, screening=report.record(screen(reading.table)))
+    samples = json.loads((tmp_path / "r.json").read_bytes())["screening"]["samples"]
+    assert samples[0]["labels"] == {"Sample": "A"}
+    assert [(s["row"], s["modified_plasticity_index"], s["potential"], s["class"]) for s in samples] == [
+        (2, 46, "high", "CH"),
+        (3, 24, "medium", "CH"),
+        (4, 13.5, "low", "CL"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("values", "potential"),
+    [
+        ({"plasticity_index": 64.1 - 24.1}, "high"),  # a hair under 40 in binary
+        ({"plasticity_index": 39.9}, "medium"),
+        ({"plasticity_index": 25, "passing_425": 80}, "medium"),
+        ({"plasticity_index": 45, "passing_425": 0.95}, "high"),  # a fraction, headed as a percentage
+        ({"plasticity_index": 10}, "low"),
+        ({"plasticity_index": 9.9}, "not shrinkable"),
+        ({"plasticity_index": 45, "fines": 30}, "not shrinkable"),
+        ({"liquid_limit": 60, "fines": 30}, ""),
+    ],
+)
+def test_the_limits_of_each_potential(values, potential):
+    assert one(**values).potential == potential
+
+
+@pytest.mark.parametrize(
+    ("limit", "index", "name"),
+    [(50, 21.9, "CH"), (50, 21, "MH"), (49, 22, "CL"), (40, 12, "ML"), (25, 7, "CL-ML"), (20, 3, "ML")],
+)
+def test_each_field_of_the_plasticity_chart(limit, index, name):
+    assert one(liquid_limit=limit, plasticity_index=index).soil_class == name
+
+
+def test_a_table_without_limits_has_no_screening():
+    assert screen(pd.DataFrame({"water_content": [20.0], "liquid_limit": [np.nan]})) is None
+
+
+def test_the_cheapest_test_does_allow_a_prediction(reading):
+    tests, models = next(iter(screen(reading.table).next_tests.items()))
+    assert tests == ("water_content",)
+    assert get("cantillo2017") in models
+    wetter = reading.table.assign(water_content=20.0)
+    assert all(model.predict(wetter).predicted.notna().all() for model in models)
+    assert "already predict" in report.summary(screen(wetter))[-1]
+
+
+def test_the_section_names_its_rule_and_its_limit(reading, shown):
+    report.show(screen(reading.table))
+    for words in ("NHBC", "not design values", "B | 52 | 30 | 80 | 24 | CH | medium", "water content"):
+        assert words in shown.text
+    assert "<b>" not in shown.html
+    assert "depth" not in shown.figures["screening"]["caption"]
+
+
+def test_many_samples_are_counted_folded_and_drawn_against_depth(shown):
+    table = pd.DataFrame({"liquid_limit": 70.0, "plasticity_index": [45, 60, np.nan] * 20, "depth": 2.0})
+    report.show(screen(table))
+    for words in ("CH | 40", "<summary>Each of the 60", "limits in rows 1, 4,", "no class, in rows 2, 5,"):
+        assert words in shown.text
+    assert "against depth" in shown.figures["screening"]["caption"]
+
+
+@pytest.mark.parametrize(
+    ("column", "words"), [("liquid_limit", "needs one"), ("plasticity_index", "high in 1")]
+)
+def test_one_limit_alone_still_gives_a_section(shown, column, words):
+    found = screen(pd.DataFrame({column: [55.0]}))
+    report.show(found)
+    assert words in report.summary(found)[0]
+    assert "water content" in shown.text
+    assert report.record(found)["samples"][0]["labels"] == {}

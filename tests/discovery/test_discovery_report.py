@@ -1,0 +1,161 @@
+"""What `discover` says about invented tables that each once misled it. The last column is the target."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from swelllib import plots, read, results
+from swelllib.discovery import discover
+from swelllib.reports._discover import charts as discover_charts
+from swelllib.reports._discover import sections as discover_sections
+from swelllib.reports._discover.wording import record
+
+CASES = Path(__file__).with_name("cases")
+
+
+@cache
+def search(name, *constants):
+    reading = read(CASES / f"{name}.csv", raw=True, constants=constants)
+    return discover(
+        reading, reading.columns["name"][reading.columns["origin"] != "set"].iloc[-1], incomplete=True
+    ), reading
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def run(name, *constants):
+        found, reading = search(name, *constants)
+        results.save(tmp_path / "results.json", reading, **record(found, reading, ""))
+        return json.loads((tmp_path / "results.json").read_bytes())
+
+    return run
+
+
+def formulas(found):
+    return [group["formula"] for group in found["groups"]]
+
+
+def test_two_groups_are_not_called_one_curve(saved):
+    found = saved("two_groups")
+    assert found["verdict"].startswith("Two groups") and "one curve" not in found["verdict"]
+    simple = [group["simple_exponents"] for group in found["groups"]]
+    assert simple == [{"Re": "1", "roughness": "0"}, {"Re": "0", "roughness": "1"}]
+    assert found["ladder"]["2"] < 0.015 and found["ladder"]["1"] > 0.05
+    assert found["trend"] == "power" and found["r2"] < 0.9  # the best single number
+
+
+def test_a_resonance_is_a_collapse(saved):
+    found = saved("resonance")
+    assert found["verdict"] == "The rows collapse onto one curve."
+    assert formulas(found) == ["w*m^(1/2)/k^(1/2)"] and found["outliers"] == []
+    assert (found["trend"], found["parameters"]) == ("free curve", {}) and found["cv_r2"] > 0.99
+
+
+def test_a_typo_is_named_and_leaves_the_collapse(saved):
+    found = saved("one_typo")
+    assert found["verdict"].startswith("The rows collapse") and found["outliers"] == [9]  # the eighth test
+    assert any(
+        line.startswith("Row 9 of the file is about 1,000 times too large") for line in found["findings"]
+    )
+
+
+def test_fits_that_disagree_are_both_given(saved):
+    found = saved("noise_floor")
+    [line] = [line for line in found["findings"] if "disagree" in line]
+    assert "P/(v*h^2*e) and R² 0.90" in line and "R² 0.30" in line
+    assert found["rival_exponents"]["h"] == pytest.approx(-2, abs=0.2)
+
+
+def test_a_scale_that_a_cubic_could_absorb_is_determined(saved):
+    found = saved("singular_cubic")
+    assert [group["name"] for group in found["groups"]] == ["Reynolds number"]
+    assert found["law"]["scale"]["formula"] == "rho*v^2" and found["undetermined"] == []
+    assert found["scale_exponents"] == {"rho": 1, "v": 2, "D": 0, "mu": 0}
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "remark"),
+    [
+        ("conductivity_W_mK", "k*Re^(4/5)/D", "W/mK is read as W/(m K)"),
+        ("viscosity_kg_ms", "rho^(3/4)*v^(7/4)*mu^(1/4)/D^(1/4)", "kg/ms is read as kg/(m s)"),
+        ("tip_speed_rpm", "n*D", "rpm became rad/s"),
+    ],
+)
+def test_a_doubtful_spelling_gives_the_right_law_and_a_remark(saved, name, scale, remark):
+    found = saved(name)
+    assert (found["law"]["scale"]["formula"], found["groups"]) == (scale, [])
+    assert any(remark in said for said in found["remarks"])
+
+
+def test_turns_and_radians_differ_by_two_pi(saved):
+    constants = [saved(name)["parameters"]["a"] for name in ("tip_speed_hz", "tip_speed_rpm")]
+    assert constants == pytest.approx([np.pi, 0.5], rel=0.01)
+
+
+def test_units_after_a_slash(saved):
+    found = saved("slash_headers", "E=8e13 J", "rho=1.2 kg/m3")
+    assert found["simple_exponents"] == {"t": "2/5", "E": "1/5", "rho": "-1/5", "R": "-1"}
+    assert "missing" not in found["verdict"]
+
+
+def test_a_missing_constant_gets_its_dimension(saved):
+    found = saved("only_time")
+    assert found["findings"][0] == "R goes as t^0.40, so a constant of dimension L T^(-2/5) is missing."
+    assert found["law"]["scale"]["missing_constant"] == "L T^(-2/5)"
+
+
+@pytest.mark.parametrize(
+    ("name", "figures"),
+    [
+        ("two_groups", ["collapse", "ladder"]),
+        ("only_time", ["collapse", "ladder"]),
+        ("noise_floor", ["collapse", "rivals", "ladder"]),
+    ],
+)
+def test_the_charts_of_each_kind_of_answer(monkeypatch, name, figures):
+    drawn = {}
+    monkeypatch.setattr(plots, "show", lambda figure, name, caption: drawn.update({name: figure}))
+    found, _ = search(name)
+    discover_charts.show_law(found)
+    discover_charts.show_ladder(found)
+    plots.plt.close("all")
+    assert list(drawn) == [f"discover_{figure}" for figure in figures]
+    assert drawn["discover_ladder"].axes[0].lines[0].get_ydata() == pytest.approx(found.law.ladder.error)
+    if name == "two_groups":  # as on Moody's chart, a rougher pipe has a higher curve
+        heights = [line.get_ydata()[-1] for line in drawn["discover_collapse"].axes[0].lines]
+        assert len(heights) >= 5 and heights[-1] > heights[2] > heights[0]
+
+
+def test_a_single_number_that_is_not_the_law_is_folded_away(monkeypatch):
+    said = []
+    monkeypatch.setattr(discover_sections, "say", said.append)
+    monkeypatch.setattr(discover_sections, "_folded", lambda *parts: None)
+    for name in ("two_groups", "singular_cubic"):
+        discover_sections.show_single(search(name)[0])
+    assert "for comparison only" in said[0] and "The trend is" in said[1]
+
+
+def test_the_command_reports_three_groups_by_material_with_its_remarks(cli, tmp_path):
+    rng = np.random.default_rng(0)
+    speed, time, a, b = np.exp(rng.uniform(0, 2, (4, 100)))
+    y = (np.log(1 + speed * time / 30) + np.sin(np.log(a)) + 1 / (b / 3 + 3 / b)) * rng.normal(1, 0.005, 100)
+    table = {
+        "n [rpm]": speed,
+        "t [s]": time,
+        "a [-]": a,
+        "b [-]": b,
+        "<b>lot": np.arange(100) % 4,
+        "y [-]": y,
+    }
+    pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
+    run = cli("discover", "t.csv", "--target", "y", "--group", "<b>lot", cwd=tmp_path)
+    assert run.stdout.startswith("Three groups govern"), run.stderr
+    assert sorted(re.findall(r"Pi\d = (.*)", run.stdout)) == ["a", "b", "n*t"]
+    page = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
+    assert "rpm became rad/s" in run.stderr and "rpm became rad/s" in page
+    assert "split into 4 parts" in page and "<b>" not in page and page.count("<img") == 3
