@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pandas as pd
 
@@ -35,12 +36,14 @@ def value(erratum: str, corrected: bool) -> str:
     return str(rows["corrected" if corrected else "printed"].iloc[0])
 
 
-def load(data: str | Path, needs: Sequence[str] = (), *, corrected: bool = False) -> pd.DataFrame:
-    """As `swelllib.load`. With `corrected`, a table given by its shipped name has its errata applied.
+def load(
+    data: str | Path, needs: Sequence[str] = (), *, corrected: bool = False, **options: Any
+) -> pd.DataFrame:
+    """As `swelllib.load`, with its `options`. With `corrected`, a shipped table has its errata applied.
 
     A restored row comes last, and only if it has every value in `needs`.
     """
-    table, rows = reading.load(data, needs), listed()
+    table, rows = reading.load(data, needs, **options), listed()
     rows = rows[rows["table"] == str(data)]
     if not corrected or rows.empty:
         return table
@@ -56,7 +59,8 @@ def load(data: str | Path, needs: Sequence[str] = (), *, corrected: bool = False
     with TemporaryDirectory() as folder:
         cells.to_csv(path := Path(folder, f"{data}.csv"), index=False)
         amended = reading.read(path).table
-    return amended.dropna(subset=needs or []).reset_index(drop=True)
+    amended = amended.dropna(subset=needs or [])
+    return amended if options.get("file_rows") else amended.reset_index(drop=True)
 
 
 def show(*ids: str, corrected: bool = False) -> None:

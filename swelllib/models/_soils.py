@@ -135,6 +135,24 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
     return soils, pd.DataFrame(codes, table.index)
 
 
+def soil_labels(table: pd.DataFrame) -> pd.DataFrame:
+    """Each row's `soil` and `site`, as `swelllib rerun` finds them. A column is absent if it finds none.
+
+    A soil that is known only by its index properties gets a number.
+
+    >>> soil_labels(pd.DataFrame({"liquid_limit": [60, 60, 45], "plastic_limit": [25, 25, 20]})).soil.tolist()
+    ['Soil 1', 'Soil 1', 'Soil 2']
+    """
+    soils, codes = find_soils(table)
+    labels = pd.DataFrame(index=table.index)
+    for kind, column in soils.columns.items() if soils else ():
+        labels[kind] = kind.capitalize() + " " + (codes[kind] + 1).astype(str)
+        if column:
+            names = table[column].groupby(codes[kind].to_numpy()).transform("first")
+            labels[kind] = names.astype(str).where(names.notna(), labels[kind])
+    return labels
+
+
 def are_replicated(numbers: Codes) -> bool:
     """Whether many tests repeat the inputs of another, among enough distinct ones to leave out by them."""
     return _repeat(numbers, _REPEATS) and len(set(numbers)) >= _FEWEST_STATES

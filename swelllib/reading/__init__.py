@@ -19,9 +19,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate
+from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate, words
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, _sources
 from swelllib.reading._formats import content_of, grid_of
@@ -30,7 +32,7 @@ from swelllib.reading._grid import Remark, Remarks, option, rows_text
 from swelllib.reading._headers import meanings
 from swelllib.reading._table import interpret
 
-__all__ = ["Reading", "Remark", "load", "read"]
+__all__ = ["Reading", "Remark", "leave_out", "load", "read"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,10 +105,14 @@ def read(
     )
 
 
-def load(data: str | Path, needs: Sequence[str] = ()) -> pd.DataFrame:
+def load(
+    data: str | Path, needs: Sequence[str] = (), *, positive: Sequence[str] = (), file_rows: bool = False
+) -> pd.DataFrame:
     """The table of `read(data)`, numbered from 0, without the rows that lack a value for one of `needs`.
 
-    The rows left out are printed, and so are the warnings about a file that is not a shipped table.
+    A row is also left out if one of `positive` is zero or less, as a logarithm requires. The rows left out
+    are printed, and so are the warnings about a file that is not a shipped table. With `file_rows`, the rows
+    keep the numbers that they have in the file.
     """
     try:
         reading = read(data)
@@ -117,7 +123,7 @@ def load(data: str | Path, needs: Sequence[str] = ()) -> pd.DataFrame:
             else ""
         )
         raise InputError(f"{error}{hint}") from None
-    table, needs = reading.table, _listed(needs)
+    table, needs = reading.table, list(dict.fromkeys([*_listed(needs), *_listed(positive)]))
     if locate(data).resolve().parent != DATA:
         for remark in reading.remarks:
             if remark.level == "warning":
@@ -134,7 +140,28 @@ def load(data: str | Path, needs: Sequence[str] = ()) -> pd.DataFrame:
         if lacking.all():
             raise InputError(f"{reading.name}: every row lacks {names}.")
         print(f"{reading.name}: left out {rows_text(table.index[lacking])}, with no {names}.")
-    return table[~lacking].reset_index(drop=True)
+    table = table[~lacking]
+    for name in _listed(positive):
+        table = leave_out(
+            table, table[name] <= 0, f"the {words(name)} is not above zero, so it has no logarithm"
+        )
+    return table if file_rows else table.reset_index(drop=True)
+
+
+def leave_out(table: pd.DataFrame, where: ArrayLike, why: str) -> pd.DataFrame:
+    """`table` without the rows `where` an analysis cannot go on. It prints their numbers, and `why`.
+
+    >>> tests = load("buzzi2010_appendix_a", file_rows=True)
+    >>> len(leave_out(tests, tests.index == 3, "it leaked"))
+    Left out row 3: it leaked.
+    35
+    """
+    unfit = np.asarray(where, bool)
+    if unfit.all():
+        raise InputError(f"No test is left: in every row {why}.")
+    if unfit.any():
+        print(f"Left out {rows_text(table.index[unfit])}: {why}.")
+    return table[~unfit]
 
 
 def _listed(items: Sequence[str] | None) -> list[str]:

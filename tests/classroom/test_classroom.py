@@ -58,7 +58,9 @@ def test_the_site_holds_no_solution(files, tmp_path):
         assert not any("solution" in cell["metadata"].get("tags", []) for cell in cells), path
     names = ZipFile(runtime.write_swelllib_wheel(tmp_path)).namelist()
     assert not [name for name in names if name.endswith((".ipynb", "teaching.md"))]
-    assert {"swelllib/_vocabulary/_units/units.toml", "swelllib/_collection/data/course/orbits.csv"} <= set(names)
+    assert {"swelllib/_vocabulary/_units/units.toml", "swelllib/_collection/data/course/orbits.csv"} <= set(
+        names
+    )
 
 
 def test_the_front_page_links_to_the_whole_course_by_relative_addresses(files):

@@ -1,6 +1,6 @@
 """A program written against any release keeps working.
 
-`releases/` holds each release's public interface. To record one: `python tests/project/test_release.py > FILE`.
+`releases/` holds each release's public interface. To record one, run this file and save what it prints.
 """
 
 import ast
