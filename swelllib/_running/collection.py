@@ -2,10 +2,11 @@
 
 import os
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from queue import SimpleQueue
+from typing import Any
 
 from swelllib._running.notebook import TIMEOUT, NotebookError, execute
 from swelllib._running.student import remove_answers
@@ -52,10 +53,14 @@ def run(
     workspace: Path,
     *,
     jobs: int,
+    parameters: Mapping[Path, Mapping[str, Any]] | None = None,
     timeout: float = TIMEOUT,
     finished: Callable[[], None] = lambda: None,
 ) -> dict[Path, NotebookError]:
-    """Execute `notebooks` in place in `workspace`, a `copy` of the collection; return the failures."""
+    """Execute `notebooks` in place in `workspace`, a `copy` of the collection; return the failures.
+
+    `parameters` holds, for any of the notebooks, the values that replace its own.
+    """
     from swelllib._running.kernels import Kernels
 
     providers = [Kernels(warm=len(notebooks) > jobs) for _ in range(min(jobs, len(notebooks)))]
@@ -65,10 +70,9 @@ def run(
 
     def run_one(notebook: Path) -> NotebookError | None:
         path, kernels = workspace / "notebooks" / notebook, idle.get()
+        values, figures = (parameters or {}).get(notebook), workspace / "figures" / notebook.parent
         try:
-            execute(
-                path, path, timeout=timeout, figures=workspace / "figures" / notebook.parent, kernels=kernels
-            )
+            execute(path, path, values, timeout=timeout, figures=figures, kernels=kernels)
         except NotebookError as failure:
             return failure
         finally:

@@ -1,6 +1,7 @@
 """One notebook through papermill."""
 
 import ast
+import json
 import os
 import time
 from collections.abc import Mapping
@@ -33,11 +34,17 @@ class NotebookError(RuntimeError):
         return f"{self.notebook.parent.name}/{self.notebook.name} failed {where}: {self.name}: {self.message}"
 
 
-def checked(parameters: Mapping[str, Any], notebook: Any, source: Path) -> dict[str, Any]:
+def parameter_names(notebook: Path) -> list[str]:
+    """The names that the notebook's cells tagged `parameters` assign, in order."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    code = ["".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+    names = [node for node in ast.walk(ast.parse("\n".join(code))) if isinstance(node, ast.Name)]
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def checked(parameters: Mapping[str, Any], source: Path) -> dict[str, Any]:
     """`parameters` as plain values. One that the notebook lacks is refused, where papermill only warns."""
-    code = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
-    names = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)]
-    known = [name.id for name in names if isinstance(name.ctx, ast.Store)]
+    known = parameter_names(source)
     if unknown := [name for name in parameters if name not in known]:
         raise InputError(
             f"{source.name} has no parameter {unknown[0]!r}. It has: {', '.join(known) or 'none'}."
@@ -95,7 +102,7 @@ def execute(
     from swelllib._running.kernels import ENGINE, Kernels
 
     notebook = nbformat.read(source, as_version=4)
-    values = checked(parameters or {}, notebook, source)
+    values = checked(parameters or {}, source)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None

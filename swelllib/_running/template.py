@@ -38,7 +38,7 @@ def run_template(
     notebook = json.loads(source.read_bytes(), object_hook=Node)
     for cell in notebook.cells:
         cell["source"] = "".join(cell.source)
-    _inject(notebook, checked(parameters, notebook, source))
+    _inject(notebook, checked(parameters, source))
     code = {place: cell for place, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
     replies, ending = _run([cell.source for cell in code.values()], output.parent, timeout)
     for count, (place, cell) in enumerate(code.items(), 1):

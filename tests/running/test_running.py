@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from swelllib import InputError
-from swelllib._running import NotebookError, execute, kernels
+from swelllib._running import NotebookError, collection, execute, kernels, parameter_names
 from swelllib._running.template import run_template
 
 
@@ -77,6 +78,15 @@ def test_bad_parameters_are_refused(write, output, parameters, message):
     with pytest.raises(InputError, match=message):
         execute(write(), output, parameters)
     assert not output.exists()
+
+
+def test_each_notebook_of_a_collection_gets_its_own_parameters(write, tmp_path):
+    source, names = write("print(value)"), [Path("a", "given.ipynb"), Path("a", "default.ipynb")]
+    assert parameter_names(source) == ["value"]
+    (tmp_path / "notebooks" / "a").mkdir(parents=True)
+    copies = [shutil.copyfile(source, tmp_path / "notebooks" / name) for name in names]
+    assert collection.run(names, tmp_path, jobs=2, parameters={names[0]: {"value": 7}}) == {}
+    assert [printed(nbformat.read(copy, 4)) for copy in copies] == ["7", "1"]
 
 
 def test_source_is_untouched_and_equal_runs_give_equal_files(write, output):
