@@ -22,6 +22,7 @@ from swelllib.claims import (
     counted,
     foremost,
     gather,
+    label,
     plain,
     restate,
     review,
@@ -74,9 +75,9 @@ def statuses(conclusions: list[Conclusion]) -> str:
         heading = f"{name}<br><sub>{summed(own)}</sub>"
         for i, conclusion in enumerate(shown):
             says = plain(conclusion.says) if i else f"**{plain(conclusion.says)}**"
-            words = f"{says}<br><sub>{plain(conclusion.evidence)}</sub>"
-            leading.append(["" if i else heading, conclusion.label, words])
-        rest += [["" if i else name, other.label, plain(other.says)] for i, other in enumerate(others)]
+            words = f"{says}<br><sub>{plain(conclusion.explained)}</sub>"
+            leading.append(["" if i else heading, label(conclusion), words])
+        rest += [["" if i else name, label(other), plain(other.says)] for i, other in enumerate(others)]
     header = ["Paper", "Status", "It concludes"]
     lead = "For each paper: its main conclusion, any that fails, and how many have each status."
     summary = f"<details><summary>The other {len(rest)} conclusions, and what each status means</summary>"
@@ -214,13 +215,7 @@ def pages() -> dict[Path, str]:
 
 def pictures() -> dict[Path, bytes]:
     """The front page's figures, as their notebooks store them."""
-    return {
-        picture(row): b64decode("".join(output["data"]["image/png"]))
-        for row in gather().headlines
-        for cell in json.loads((NOTEBOOKS / row["notebook"]).read_bytes())["cells"]
-        for output in cell.get("outputs", [])
-        if output.get("metadata", {}).get("swelllib", {}).get("figure") == row["figure"]
-    }
+    return {picture(row): b64decode(row["png"]) for row in gather().headlines}
 
 
 if __name__ == "__main__":

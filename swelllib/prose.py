@@ -30,28 +30,22 @@ def literal(text: object) -> str:
 
 def show_table(table: pd.DataFrame, decimals: int | None = None, *, index: bool = True) -> None:
     """Show every row and every character of `table`, which pandas would cut short. Cells stay text."""
-    _display_table(table, decimals, index, {})
+    from IPython.display import display
+
+    page, plain = table_texts(table, decimals, index)
+    display({"text/html": page, "text/plain": plain}, raw=True)
 
 
 def folded(summary: str, *parts: str | pd.DataFrame) -> None:
     """Show Markdown and tables, without their index, behind a `summary` line that opens on a click."""
-    body = [cleandoc(part) if isinstance(part, str) else _table_texts(part, None, False)[0] for part in parts]
+    body = [cleandoc(part) if isinstance(part, str) else table_texts(part, None, False)[0] for part in parts]
     say("\n\n".join([f"<details><summary>{summary}</summary>", *filter(None, body), "</details>"]))
 
 
 _folded = folded  # its name in notebooks copied from release 1.1
 
 
-def _display_table(
-    table: pd.DataFrame, decimals: int | None, index: bool, metadata: dict[str, object]
-) -> None:
-    from IPython.display import display
-
-    page, plain = _table_texts(table, decimals, index)
-    display({"text/html": page, "text/plain": plain}, metadata=metadata, raw=True)
-
-
-def _table_texts(table: pd.DataFrame, decimals: int | None, index: bool) -> tuple[str, str]:
+def table_texts(table: pd.DataFrame, decimals: int | None, index: bool) -> tuple[str, str]:
     """The table as HTML and as plain text."""
 
     def written(value: object) -> str:

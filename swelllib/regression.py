@@ -16,6 +16,9 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Terms: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 
+# With fewer tests than this, or fewer soils or sites to leave out, no verdict is given.
+FEWEST_TESTS, FEWEST_GROUPS = 8, 5
+
 _COLLINEAR = 1e-8  # smallest over largest singular value of the standardised terms
 _MOST_SINGLE_FOLDS = 100
 _FOLDS = 10

@@ -1,15 +1,15 @@
 """The claims, coverage and figures that notebooks carry in the metadata of their outputs."""
 
-import csv
 import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from io import StringIO
 from pathlib import Path
 
-from swelllib._vocabulary import NOTEBOOKS, csv_files, files
+import pandas as pd
+
+from swelllib._vocabulary import NOTEBOOKS, csv_files, csv_text, files
 
 VERDICTS = {
     "reproduced": "Within one unit of the last printed digit",
@@ -25,47 +25,50 @@ KINDS = {
 BASES = {
     "redrawn": "Drawn or rebuilt from the printed data or equations",
     "derived": "Worked out from the steps before it",
-    "quoted": "An equation taken as printed",
+    "quoted": "An equation that the paper does not derive: written out, and checked against the library",
     "schematic": "A diagram with no data behind it, drawn anew",
     "stand-in": "The figure's method on other data, because the paper does not print its own",
 }
-_COLUMNS = {
+COLUMNS = {
     "claims": (
         *("paper", "item", "quantity", "published", "computed", "verdict", "note", "notebook"),
         *("kind", "computed_corrected", "verdict_corrected"),
     ),
-    "conclusions": ("paper", "conclusion", "status", "evidence", "notebook"),
+    "conclusions": (
+        *("paper", "conclusion", "status", "evidence", "notebook"),
+        *("agree", "differ", "unchecked", "firm"),
+    ),
+    "replication": ("paper", "conclusion", "status", "evidence", "notebook"),
     "coverage": ("paper", "item", "notebook", "basis"),
 }
 _ITEMS = ("Abstract", "Section", "Eq.", "Fig.", "Table", "Appendix")
 _LONG_LIST = 15
-_FORMULA = re.compile(r"(?![-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\Z)\s*[-+=@]")
+
+Row = dict[str, str]
 
 
 @dataclass
 class Findings:
     """Rows of text. `notebook` in each is a path such as buzzi2010/paper.ipynb.
 
-    Claims and coverage have the columns of their CSV files. Figures have `figure`, `caption`, `stand_in`
-    and `headline`.
+    Claims and coverage have the columns of their CSV files. Figures have `figure`, `caption`, `stand_in`,
+    `headline`, and `png` in base 64.
     """
 
-    claims: list[dict[str, str]] = field(default_factory=list)
-    coverage: list[dict[str, str]] = field(default_factory=list)
-    figures: list[dict[str, str]] = field(default_factory=list)
+    claims: list[Row] = field(default_factory=list)
+    coverage: list[Row] = field(default_factory=list)
+    figures: list[Row] = field(default_factory=list)
 
     @property
-    def headlines(self) -> list[dict[str, str]]:
+    def headlines(self) -> list[Row]:
         """The figures for the front page, each with its `paper`."""
         return [row | {"paper": Path(row["notebook"]).parts[0]} for row in self.figures if row["headline"]]
 
 
 def write_table(folder: Path, name: str, rows: Iterable[Mapping[str, str]]) -> None:
-    """Write claims, conclusions or coverage as CSV, with no cell that a spreadsheet takes for a formula."""
-    cells = [[row[column] for column in _COLUMNS[name]] for row in rows]
-    safe = [[f"'{cell}" if _FORMULA.match(cell) else cell for cell in row] for row in cells]
-    csv.writer(text := StringIO(), lineterminator="\n").writerows([_COLUMNS[name], *safe])
-    for file, content in csv_files(f"{name}.csv", text.getvalue()).items():
+    """Write one of the tables in `COLUMNS` as CSV, with no cell that a spreadsheet takes for a formula."""
+    text = csv_text(pd.DataFrame(list(rows), columns=COLUMNS[name]))
+    for file, content in csv_files(f"{name}.csv", text).items():
         (folder / file).write_bytes(content)
 
 
@@ -81,7 +84,7 @@ def counted(claims: Iterable[Mapping[str, str]]) -> str:
     return ", ".join(f"{tally[name]} {word}" for name, word in words.items() if tally[name])
 
 
-def grouped(claims: Sequence[dict[str, str]]) -> list[tuple[str, list[dict[str, str]]]]:
+def grouped(claims: Sequence[dict[str, str]]) -> list[tuple[str, list[Row]]]:
     """The claims to show openly, under "", then those to fold, each group under its summary."""
     arithmetic = [claim for claim in claims if claim["kind"] == "arithmetic"]
     others = [claim for claim in claims if claim["kind"] != "arithmetic"]
@@ -120,11 +123,11 @@ def gather(folder: Path = NOTEBOOKS, notebooks: Iterable[Path] | None = None) ->
         for cell in json.loads((folder / notebook).read_bytes())["cells"]:
             for output in cell.get("outputs", []):
                 record = output.get("metadata", {}).get("swelllib", {})
-                for claim in record.get("claims", []):
-                    row = claim | origin
-                    found.claims.append({column: row[column] for column in _COLUMNS["claims"]})
+                found.claims += [claim | origin for claim in record.get("claims", [])]
                 found.coverage += [item | origin for item in record.get("coverage", [])]
-                found.figures += [{"headline": ""} | record | origin] if "figure" in record else []
+                if "figure" in record:
+                    image = "".join(output["data"].get("image/png", ""))
+                    found.figures.append({"headline": "", "png": image} | record | origin)
     found.claims.sort(key=_reading_order)
     found.coverage.sort(key=_reading_order)
     return found

@@ -1,18 +1,21 @@
 """The ledger of a notebook: what a paper states, what its data gives, and the verdict that follows."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from inspect import cleandoc
 from math import isfinite
 from textwrap import indent
+from typing import Any
 
 import pandas as pd
 
-from swelllib._vocabulary import InputError
-from swelllib.claims import _conclusions
-from swelllib.claims._findings import BASES, KINDS, VERDICTS, gather, grouped
-from swelllib.prose import _table_texts, say
+from swelllib._vocabulary import InputError, count, listed, sentence
+from swelllib.claims import _conclusions, _tables
+from swelllib.claims._findings import BASES, COLUMNS, KINDS, VERDICTS, Row, gather, grouped
+from swelllib.claims._measures import DECIDING, OTHERS
+from swelllib.prose import say, table_texts
+from swelllib.regression import FEWEST_GROUPS, FEWEST_TESTS
 
 _SHOWN = (
     "item",
@@ -24,6 +27,10 @@ _SHOWN = (
     "computed_corrected",
     "verdict_corrected",
     "note",
+)
+_NOT_JUDGED = (
+    "The data or the settings are not the paper's, so its conclusions are not judged here. "
+    "`swelllib reproduce --data FILE` runs all its notebooks on a table, and judges them."
 )
 _ITEM = re.compile(r"(Fig\.|Eq\.|Table) \d+|Appendix [A-Z]|Section \S.*|Abstract")
 _NUMBER = re.compile(r"([<>]=?)?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
@@ -60,7 +67,7 @@ def verdict(published: str, computed: float | str, *, reading: float = 0, exact:
 
 def stored_claims() -> pd.DataFrame:
     """The rows of claims.csv as the shipped notebooks last stored them, without running anything."""
-    return pd.DataFrame(gather().claims)
+    return pd.DataFrame(gather().claims, columns=COLUMNS["claims"])
 
 
 def stored_coverage() -> pd.DataFrame:
@@ -75,18 +82,21 @@ def show_conclusions(*papers: str) -> None:
     _show_conclusions(papers, base="")
 
 
-def _show_conclusions(papers: tuple[str, ...], base: str) -> None:
+def _show_conclusions(papers: tuple[str, ...], base: str, stored: bool = True) -> None:
     from IPython.display import display
 
-    judged, _ = _conclusions.review(gather().claims)
-    shown = _conclusions.shown(judged, papers, base)
-    display(shown, metadata={"swelllib": {"conclusions": {"papers": list(papers), "base": base}}}, raw=True)
+    text = _tables.shown(_conclusions.review(gather().claims)[0], papers, base) if stored else _NOT_JUDGED
+    display(
+        {"text/markdown": text, "text/plain": text},
+        metadata={"swelllib": {"conclusions": {"papers": list(papers), "base": base}}},
+        raw=True,
+    )
 
 
 class Ledger:
     """Collects one notebook's claims about `paper` and the items it treats.
 
-    With `compare` false, as on a user's own data, claims, findings and conclusions are left out.
+    With `compare` false, as on a user's own data, only what `judge` records is kept.
     `corrected` says that the notebook runs with the errata applied, which leaves the claims as they are.
     """
 
@@ -94,9 +104,9 @@ class Ledger:
         self.paper = paper
         self.compare = compare
         self.corrected = corrected
-        self._claims: list[dict[str, str]] = []
+        self._claims: list[Row] = []
         self._shown = 0
-        self._coverage: list[dict[str, str]] = []
+        self._coverage: list[Row] = []
         self._surprises: list[str] = []
 
     def covers(self, basis: str, *items: str) -> None:
@@ -109,7 +119,7 @@ class Ledger:
         item: str,
         quantity: str,
         published: str,
-        computed: float | str,
+        computed: float | str | Mapping[str, float],
         *,
         expect: str = "reproduced",
         note: str = "",
@@ -120,20 +130,38 @@ class Ledger:
         """Record a published value beside ours. `show` fails unless their `verdict` is `expect`.
 
         `kind` is "result", "arithmetic" (from other printed cells) or "judgement" (by a criterion of ours).
+        Of the measures from `error_ratios` the RMSE decides, and the others are kept beside it.
         """
-        if not self.compare:
-            return
-        found = verdict(published, computed, reading=reading, exact=exact)
-        written = _written(computed, published)
-        if found != expect:
-            self._surprises.append(
-                f"{item}, {quantity}: expected {expect}, but {written} against {published} is {found}"
-            )
-        elif found == "differs" and not note:
-            self._surprises.append(
-                f"{item}, {quantity}: a difference needs a note with its cause or what was tried"
-            )
-        self._add(item, quantity, kind, published=published, computed=written, verdict=found, note=note)
+        if self.compare:
+            outcome = _outcome(published, computed, reading=reading, exact=exact)
+            self._expect(f"{item}, {quantity}", outcome, expect, note)
+            self._add(item, quantity, kind, outcome, note)
+
+    def judge(
+        self,
+        item: str,
+        quantity: str,
+        bound: str,
+        computed: float | str | Mapping[str, float],
+        *,
+        tests: int,
+        groups: int | None = None,
+        undecided: str = "",
+        expect: str = "reproduced",
+        note: str = "",
+    ) -> None:
+        """Record a judgement about soils, on any table. `expect` and `note` belong to the paper's own.
+
+        It rests on so many `tests`, with so many soils or sites, `groups`, left out in turn. With too few,
+        or with a `computed` of NaN, it is not checkable. So it is if `undecided` gives another reason.
+        """
+        outcome = _outcome(bound, computed) | {"tests": str(tests)}
+        if lack := _too_little(_deciding(computed), tests, groups) or undecided:
+            outcome |= {"lack": lack, "verdict": "not_checkable"}
+            outcome |= {f"verdict_{measure}": "" for measure in OTHERS}
+        elif self.compare:
+            self._expect(f"{item}, {quantity}", outcome, expect, note)
+        self._add(item, quantity, "judgement", outcome, note if self.compare else "")
 
     def not_checkable(
         self, item: str, quantity: str, published: str, note: str, *, kind: str = "result"
@@ -141,16 +169,22 @@ class Ledger:
         """Record a published value whose data is not printed; `note` says what is missing."""
         if self.compare:
             self._add(
-                item, quantity, kind, published=published, computed="", verdict="not_checkable", note=note
+                item,
+                quantity,
+                kind,
+                {"published": published, "computed": "", "verdict": "not_checkable"},
+                note,
             )
 
-    def both(self, make_claims: Callable[[bool], object]) -> None:
+    def both(self, make_claims: Callable[[bool], object], *, always: bool = False) -> None:
         """Call `make_claims(False)` for the paper as printed, then `make_claims(True)` with the errata.
 
         Where the second call changes a claim, its value and verdict are set beside the first. `expect` and
-        `note` belong to the first call. On other data neither call is made.
+        `note` belong to the first call. On other data neither call is made, or with `always` the first.
         """
         if not self.compare:
+            if always:
+                make_claims(False)
             return
         start = len(self._claims)
         make_claims(False)
@@ -177,11 +211,8 @@ class Ledger:
         say(indent(f"**Warning.** {cleandoc(markdown)}", "> ", lambda line: True))
 
     def conclusions(self) -> None:
-        """Show which of the paper's conclusions stand. On other data they are left out."""
-        if self.compare:
-            _show_conclusions((self.paper,), base="../")
-        else:
-            say("The data or the settings are not the paper's, so its conclusions are not judged here.")
+        """Show which of the paper's conclusions stand. On other data, that takes a run of every notebook."""
+        _show_conclusions((self.paper,), base="../", stored=self.compare)
 
     def tally(self, kind: str | None = None) -> dict[str, int]:
         """How many claims so far, of one `kind` or of all, have each verdict."""
@@ -202,20 +233,57 @@ class Ledger:
         if surprises:
             raise AssertionError("\n".join(["A verdict has changed.", *surprises]))
 
-    def _add(self, item: str, quantity: str, kind: str, **outcome: str) -> None:
+    def _expect(self, name: str, outcome: Row, expect: str, note: str) -> None:
+        if (found := outcome["verdict"]) != expect:
+            values = f"{outcome['computed']} against {outcome['published']}"
+            self._surprises.append(f"{name}: expected {expect}, but {values} is {found}")
+        elif found == "differs" and not note:
+            self._surprises.append(f"{name}: a difference needs a note with its cause or what was tried")
+
+    def _add(self, item: str, quantity: str, kind: str, outcome: Row, note: str) -> None:
         _choose("kind", kind, KINDS)
+        others = [
+            f"{way} {value}" for name, way in OTHERS.items() if (value := outcome.get(f"computed_{name}"))
+        ]
+        remarks = [outcome.get("lack"), note, others and sentence(f"that is by RMSE; it is {listed(others)}")]
         row = {"paper": self.paper, "item": _valid(item), "quantity": quantity, **outcome}
-        self._claims.append(row | {"kind": kind, "computed_corrected": "", "verdict_corrected": ""})
+        row |= {"note": " ".join(str(remark) for remark in remarks if remark), "kind": kind}
+        self._claims.append(row | {"computed_corrected": "", "verdict_corrected": ""})
 
 
 _OTHER_DATA = "The data or the settings are not the paper's, so its numbers are not compared."
 
 
-def _shown(claims: list[dict[str, str]]) -> dict[str, str]:
+def _deciding(computed: float | str | Mapping[str, float]) -> float | str:
+    return computed[DECIDING] if isinstance(computed, Mapping) else computed
+
+
+def _outcome(published: str, computed: float | str | Mapping[str, float], **tolerance: Any) -> Row:
+    """A row's value and verdict, and the same by each other measure of error."""
+    values = {"": _deciding(computed)}
+    if isinstance(computed, Mapping):
+        values |= {f"_{measure}": computed[measure] for measure in OTHERS if measure in computed}
+    outcome = {"published": published}
+    for suffix, value in values.items():
+        found = verdict(published, value, **tolerance)
+        outcome |= {f"computed{suffix}": _written(value, published), f"verdict{suffix}": found}
+    return outcome
+
+
+def _too_little(value: float | str, tests: int, groups: int | None) -> str:
+    """Why the evidence cannot decide, if it cannot."""
+    if tests < FEWEST_TESTS:
+        return f"Too few to decide: {count(tests, 'test')}, where {FEWEST_TESTS} are needed."
+    if groups is not None and groups < FEWEST_GROUPS:
+        return f"Too few soils or sites to decide: {groups}, where {FEWEST_GROUPS} are needed."
+    return "It cannot be worked out from these tests." if value != value else ""
+
+
+def _shown(claims: list[Row]) -> dict[str, str]:
     page = ""
     for summary, rows in grouped(claims):
         table = pd.DataFrame(rows)[[column for column in _SHOWN if any(row[column] for row in rows)]]
-        html, _ = _table_texts(
+        html, _ = table_texts(
             table.rename(columns=lambda name: name.replace("_corrected", " with errata")), None, False
         )
         page += f"<details><summary>{summary}</summary>{html}</details>" if summary else html

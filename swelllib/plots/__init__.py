@@ -18,10 +18,11 @@ from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.calibration import Calibration
+from swelllib.plots._far import FAR, mark_far
 from swelllib.prose import say
 from swelllib.regression import Terms
 
-__all__ = ["MARKERS", "collapse", "label", "one_to_one", "panels", "show"]
+__all__ = ["MARKERS", "collapse", "label", "mark_far", "one_to_one", "panels", "show"]
 
 MARKERS = "os^Dv<>PX"  # shapes as well as colours, for print and for colour-blind readers
 _CROWD = 2000
@@ -53,10 +54,11 @@ def label(quantity: str) -> str:
 def one_to_one(axes: Axes, x: ArrayLike, y: ArrayLike, *, band: float | None = None, **style: Any) -> None:
     """Scatter `y` against `x` on equal scales with the line of equality, and ± `band` around it if given.
 
-    Call it again to add a series. Set logarithmic scales beforehand.
+    Call it again to add a series. Set logarithmic scales beforehand. Far points are marked as by `mark_far`.
     """
     axes.scatter(x, y, **(_point_style(x) | style))
     axes.autoscale()
+    mark_far(axes)
     limits = [*axes.get_xlim(), *axes.get_ylim()]
     ends = np.array([min(limits), max(limits)])
     if not any(line.get_gid() == "equality" for line in axes.lines):
@@ -109,6 +111,8 @@ def show(figure: Figure, name: str, caption: str, *, stand_in: str = "", headlin
         figure.set_layout_engine("none")  # keep the layout just computed
         figure.savefig(Path(folder, f"{name}.pdf"), bbox_inches="tight", metadata={"CreationDate": None})
     plt.close(figure)
+    if any(line.get_gid() == FAR for axes in figure.axes for line in axes.lines):
+        caption += " A brown triangle at the edge stands for a point that lies far beyond it."
     caption, headline = " ".join(caption.split()), " ".join(headline.split())
     display(
         {"image/png": b64encode(image.getvalue()).decode(), "text/plain": f"<Figure {name}>"},

@@ -119,8 +119,8 @@ def test_on_other_data_a_warning_stays_and_the_conclusions_go(shown):
     ledger = Ledger("livneh2012", compare=False)
     ledger.conclusions()
     ledger.warn("Not for collapse.")
-    (conclusions, options), (warning, _) = shown
-    assert "not judged" in conclusions["text/plain"] and "metadata" not in options
+    (conclusions, _), (warning, _) = shown
+    assert "not judged" in conclusions["text/plain"]
     assert "Not for collapse." in warning["text/plain"]
 
 

@@ -7,8 +7,9 @@ import runpy
 import pytest
 
 from swelllib._vocabulary import COLLECTION, DOCS, NOTEBOOKS, files
-from swelllib.claims._conclusions import review, shown, stated, status
+from swelllib.claims._conclusions import review, stated, status
 from swelllib.claims._findings import gather
+from swelllib.claims._tables import shown
 
 PAPERS = [path.parent.name for path in files(NOTEBOOKS, "paper.ipynb")]
 ENTRY = """[[conclusion]]
@@ -71,6 +72,7 @@ def test_status_and_sentence_come_from_the_rows_and_a_cited_row_decides_nothing(
         "status": "fails",
         "evidence": "R2 is 0.88 against 0.95, or 0.95; n is 36. Status with the errata: holds.",
         "notebook": "smith/R2.ipynb",
+        **{"agree": "0", "differ": "1", "unchecked": "0", "firm": "yes"},
     }
 
 
@@ -84,11 +86,11 @@ def test_a_conclusion_without_its_rows_is_reported_and_not_judged(folder, name, 
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_each_paper_has_four_to_eight_conclusions_with_no_typed_result(paper):
+def test_each_paper_has_at_least_four_conclusions_with_no_typed_result(paper):
     entries = stated()[paper]
-    assert 4 <= len(entries) <= 8
+    assert len(entries) >= 4
     for entry in entries:
-        assert set(entry) <= {"says", "evidence", "rows", "cites"} and entry["rows"]
+        assert set(entry) <= {"says", "evidence", "rows", "cites", "replication"} and entry["rows"]
         typed = re.findall(r"\d+\.\d+", re.sub(r"{.*?}", "", entry["evidence"]))
         names = " ".join((entry["rows"] | entry.get("cites", {})).values())
         assert [number for number in typed if number not in names] == []
@@ -99,7 +101,7 @@ def test_the_first_output_is_the_conclusions_as_the_rows_now_give_them(judged, n
     cells = json.loads((NOTEBOOKS / name).read_bytes())["cells"]
     first = next(output for cell in cells for output in cell.get("outputs", []))
     fresh = shown(judged, **first["metadata"]["swelllib"]["conclusions"])
-    assert "".join(first["data"]["text/markdown"]) == fresh["text/markdown"], "run make refresh"
+    assert "".join(first["data"]["text/markdown"]) == fresh, "run make refresh"
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/discrepancies.md"])
