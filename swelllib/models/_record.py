@@ -1,6 +1,6 @@
 """The one record per model, which drives listing, prediction and calibration."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from inspect import signature
 from typing import Any
@@ -27,6 +27,8 @@ class Form:
     scale: Scale | None = None
     curve: Curve | None = None
     intervals: Callable[[Fit, float], pd.DataFrame] = Fit.intervals
+    written: str = ""
+    """In place of `Model.written`, where a refit has other terms or parameters than the published form."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,9 @@ class Model:
     """The soils of a calibration. Only for other soils are its intervals widened."""
     doubts: Callable[..., Mapping[str, Mask]] | None = None
     """From the inputs to {remark: rows}, for answers that are given but should not be trusted."""
+    written: str = ""
+    """The equation as lines of `name = expression`, in standard units and with `{name}` for a coefficient.
+    The last line gives the target. It may use ^, ln, log10, exp, sqrt, abs, sign and min."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -176,6 +181,25 @@ class Model:
             return pd.DataFrame({"estimate": dict(self.coefficients), "lower": np.nan, "upper": np.nan})
         return form_of(self, self.corrected).intervals(self.fit, level)
 
+    def formula(self) -> str:
+        """The equation with its present coefficients, ready to copy. Each quantity is in its standard unit.
+
+        >>> from swelllib.models import get
+        >>> print(get("cantillo2017").formula())
+        swelling_pressure = exp(7.77 - 0.12 * water_content + 0.0054 * plasticity_index)
+        """
+        if not self.written:
+            raise InputError(f"{self.id} has no equation that can be written out.")
+        fitted, target = dict(self.parameters()["estimate"]), self.target
+        if self.fit and not self.corrected:
+            return _filled(form_of(self, False).written or self.written, fitted)
+        published = _filled(self.written, self.coefficients)
+        if not self.fit:
+            return published
+        line = "10^({intercept} + {slope} * log10(published))"
+        line = line if self.fit.scale else "{intercept} + {slope} * published"
+        return f"{published.replace(f'{target} =', 'published =')}\n{target} = {_filled(line, fitted)}"
+
     def _fitted(self, table: pd.DataFrame, corrected: bool) -> "Model":
         form, used = form_of(self, corrected), table[self.usable(table, corrected=corrected)]
         if used.empty:
@@ -258,12 +282,24 @@ def possible_bounds(result: Array, target: str) -> Array:
     return np.column_stack([result[:, 0], np.maximum(result[:, 1:], QUANTITIES[target].low)])
 
 
+def written_plane(coefficients: Iterable[str], **terms: str) -> str:
+    """A plane for `Model.written`. A coefficient multiplies the quantity of its name, or its `terms`."""
+    products = [f"{{{name}}} * {terms.get(name, name)}" for name in coefficients if name != "intercept"]
+    return " + ".join(["{intercept}", *products])
+
+
 def positive(name: str, values: ArrayLike) -> Array:
     """`values` as floats, for an equation that divides by them or takes their logarithm."""
     array = np.asarray(values, float)
     if (array <= 0).any():
         raise InputError(f"{name} must be above zero; got {array[array <= 0].flat[0]:g}.")
     return array
+
+
+def _filled(written: str, coefficients: Mapping[str, float]) -> str:
+    # Seven digits, since the terms of a fit on few tests can be large and nearly cancel.
+    text = written.format(**{name: f"{value:.7g}" for name, value in coefficients.items()})
+    return text.replace("+ -", "- ")
 
 
 def _any(masks: Mapping[str, Mask], rows: int) -> Mask:

@@ -4,6 +4,7 @@ The groups are keyed by the paper's letter for their exponent, ready for `swelll
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -165,6 +166,12 @@ def _dsp_form(make_groups: Callable[..., dict[str, Array]], reference: str, tren
 
 # Section 3.2 gives one clay, with limits of "around" 75 and 50 %, which we take as ± 10 %.
 _MARYLAND_CLAY = {"liquid_limit": (67.5, 82.5), "plasticity_index": (45, 55)}
+_WRITTEN = """\
+ln_DSP = {a} * ln(1 / void_ratio) + {b} * ln(suction / vertical_stress)
+swelling_strain = {slope} * ln_DSP + {intercept}"""
+_WRITTEN_PARTIAL = (
+    "ln_DSP = {a} * ln(suction_change / suction) + {b} * ln(suction_change / vertical_stress)\n"
+)
 _MODELS = (
     Model(
         "buzzi2010_1d",
@@ -183,6 +190,7 @@ _MODELS = (
         caveat="fitted to one remoulded clay; the source's interval is too narrow even for its own tests",
         half_width=2.4,
         source_tables=("buzzi2010_appendix_a",),
+        written=_WRITTEN,
     ),
     Model(
         "buzzi2010_3d",
@@ -201,6 +209,7 @@ _MODELS = (
         caveat="fitted to one remoulded clay; the source's 90 % interval holds 20 of its own 24 tests",
         half_width=5.1,
         source_tables=("buzzi2010_appendix_b",),
+        written=_WRITTEN.replace("vertical_stress", "confining_pressure").replace("swelling", "volumetric"),
     ),
     Model(
         "buzzi2010_partial",
@@ -208,12 +217,16 @@ _MODELS = (
         "swelling_strain",
         partial_strain,
         _EQ_10,
-        form=_dsp_form(partial_groups, "b", "power"),
+        form=replace(
+            _dsp_form(partial_groups, "b", "power"),
+            written=_WRITTEN_PARTIAL + "swelling_strain = exp({slope} * ln_DSP + {intercept})",
+        ),
         positive=("suction", "suction_change", "vertical_stress"),
         refuses=lambda suction, suction_change, **_: {
             "suction_change exceeds suction": suction_change > suction
         },
         caveat="fitted to one clay at strains of 0 to 4 %; the range of its inputs is not printed",
         half_width=0.5,
+        written=_WRITTEN_PARTIAL + "swelling_strain = {multiplier} * exp({power} * ln_DSP)",
     ),
 )

@@ -66,5 +66,8 @@ _MODELS = (
         "the source's interval is too narrow even for its own tests",
         half_width=3.0,
         source_tables=("buzzi2011_table3",),
+        written="ln_DSP = {a} * ln(dry_unit_weight * 0.011 / vertical_stress) "
+        "+ {b} * ln(100 / water_content)\n"
+        "swelling_strain = {slope} * ln_DSP + {intercept}",
     ),
 )

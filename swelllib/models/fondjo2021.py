@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive
+from swelllib.models._record import Form, Model, positive, written_plane
 from swelllib.regression import LOG10, Array, Scale
 
 __all__ = [
@@ -287,6 +287,15 @@ _READINGS = {
     7: "kPa and Mg/m3, which gives about ten times what Fondjo et al. measured; a zero is probably missing",
     8: "kPa",
 }
+_WRITTEN_TERMS = {
+    "dry_density": "dry_unit_weight / 9.81",
+    "log_matric_suction": "log10(matric_suction)",
+    "log_plasticity_index": "log10(plasticity_index)",
+    "ten_to_free_swell_ratio": "10^free_swell_ratio",
+    "weighted_suction": "matric_suction * (saturation / 100)^2 * exp(5.306 * max_dry_unit_weight / 9.81)",
+}
+_WRITTEN_SIDES = {1: "98.0665 * (%s)", 2: "98.0665 * (%s)", 3: "98.0665 * 10^(%s)", 4: "%s"}
+_WRITTEN_SIDES |= {5: "1000 * 10^(%s)", 6: "10^(%s)", 7: "%s", 8: "exp(%s)"}
 # Table 1 gives the spans of pressure of Eqs. 1 and 2. The rest is from the sources' abstracts.
 _RANGES: dict[int, Mapping[str, tuple[float, float]]] = {
     1: {"plasticity_index": (30, 97), "swelling_pressure": (0, 100)},
@@ -308,12 +317,21 @@ def _quoted(
         form,
         no_answer="the equation gives a negative or infinite pressure",
         caveat=f"units unconfirmed, read as {_READINGS[number]}",
+        written="swelling_pressure = "
+        + _WRITTEN_SIDES[number] % written_plane(coefficients, **_WRITTEN_TERMS),
     )
     if "log_matric_suction" not in coefficients:
         return model
     caveat = model.caveat.replace("total if given, else matric", "matric")
     on_matric = replace(model, positive=("matric_suction",), caveat=caveat)
-    return replace(model, positive=("matric_suction", "suction"), optional=("suction",), format_1=on_matric)
+    return replace(
+        model,
+        positive=("matric_suction", "suction"),
+        optional=("suction",),
+        format_1=on_matric,
+        form=replace(form, written=model.written),
+        written=model.written.replace("(matric_suction)", "(suction or matric_suction)"),
+    )
 
 
 _MODELS = (
@@ -337,6 +355,8 @@ _MODELS = (
         caveat="the last coefficient is our estimate; holds only where shrinkage falls as plasticity rises, "
         "as in the source's nine soils",
         source_tables=("fondjo2021_specimens",),
+        written=f"squared_log = {written_plane(_EQ_13, **_WRITTEN_TERMS)}\n"
+        "swelling_pressure = 10^(sign(squared_log) * sqrt(abs(squared_log)))",
     ),
     *(_quoted(number, *row) for number, row in enumerate(_TABLE_1, 1)),
 )

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 import swelllib
 from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive
+from swelllib.models._record import Form, Model, positive, written_plane
 from swelllib.regression import Array, Curve, Fit, Scale, r2, regress
 
 __all__ = [
@@ -48,6 +48,13 @@ _GROUP_LIMIT = 40  # the liquid limit that parts A-4 and A-6 soils from A-7 soil
 _NO_DENSITY_LIMIT = 300  # the liquid limit at which Eq. 5 reaches zero
 _SCOPE = "for undisturbed Israeli clays (range not printed), not bentonites"
 _SYMBOLS = {"log(LL)": r"\log LL", "log(PI)": r"\log PI", "D": "D/9.81"}
+_WRITTEN_TERMS = {
+    "log(LL)": "log10(liquid_limit)",
+    "log(PI)": "log10(liquid_limit - plastic_limit)",
+    "W/PL": "water_content / plastic_limit",
+    "D": "dry_unit_weight / 9.81",
+    "DR": "dry_unit_weight / (9.81 * (2.1 - 0.007 * liquid_limit))",
+}
 _TERMS = ("plasticity", "moisture", "density")
 _COEFFICIENTS = ("intercept", *_TERMS, "k")
 _SOIL = ("liquid_limit", "plastic_limit", "water_content", "dry_unit_weight")
@@ -389,6 +396,11 @@ def _bound(function: Callable[..., Array], equation: int) -> Callable[..., Array
     return bound
 
 
+def _written_pressure(equation: int) -> str:
+    terms = (_WRITTEN_TERMS[name] for name in _PAIRS[equation].variables.split(", "))
+    return f"98.07 * 10^({written_plane(_TERMS, **dict(zip(_TERMS, terms, strict=True)))})"
+
+
 def _model(equation: int) -> Model:
     pair = _PAIRS[equation]
     caveats = {
@@ -408,6 +420,8 @@ def _model(equation: int) -> Model:
         refuses=partial(_refusals, pair),
         caveat="; ".join(text for text, applies in caveats.items() if applies),
         half_width=1.645 * pair.standard_error,
+        written=f"Po = {_written_pressure(equation)}\n"
+        "swelling_strain = {k} * Po / 98.07 * log10(Po / vertical_stress)",
     )
 
 
@@ -424,6 +438,7 @@ def _pressure_model(equation: int) -> Model:
         positive=strain.positive[:-1],
         caveat=_SCOPE,
         half_width=None,  # the paper scores its strains only
+        written=f"swelling_pressure = {_written_pressure(equation)}",
     )
 
 
@@ -435,5 +450,7 @@ _RECOMMENDED = replace(
     coefficients={**_model(8).coefficients, "alpha": _CORRECTIONS[8][0][0], "beta": _CORRECTIONS[8][0][1]},
     form=None,  # a refit of every coefficient is livneh2012_pi
     caveat=f"{_model(8).caveat}; up to a liquid limit of 40 % the strain is lowered on 34 tests' evidence",
+    written=_model(8).written.replace("swelling_strain", "Sp")
+    + "\nswelling_strain = Sp if liquid_limit > 40 else {alpha} + {beta} * Sp",
 )
 _MODELS = (*map(_model, (3, 8, 1, 6, 11, 13, 15, 17)), _RECOMMENDED, *map(_pressure_model, (3, 8)))

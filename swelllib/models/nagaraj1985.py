@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive
+from swelllib.models._record import Form, Model, positive, written_plane
 from swelllib.regression import Array, Mask, Scale
 
 __all__ = [
@@ -320,6 +320,7 @@ def _form(terms: Callable[..., dict[str, Array]], unit: float = 1) -> Form:
 
 def _vijayvergiya(name: str, number: int, equation: Callable[..., Array], plane: dict[str, float]) -> Model:
     is_pressure, by_water = name.startswith("pressure"), "water_content" in plane
+    power = f"10^({written_plane(plane, dry_density=f'dry_unit_weight / {_LB_PER_FT3:.7g}')})"
     return Model(
         f"vijayvergiya1973_{name}",
         f"Vijayvergiya and Ghazzaly (1973), as Eq. {number} of {_PAPER}",
@@ -330,6 +331,9 @@ def _vijayvergiya(name: str, number: int, equation: Callable[..., Array], plane:
         form=_form(_water_terms if by_water else _density_terms, _TON_PER_FT2 if is_pressure else 1),
         positive=("liquid_limit",) if by_water else ("liquid_limit", "dry_unit_weight"),
         caveat=f"for shallow undisturbed clays; {_DOUBTS[number]}",
+        written=f"swelling_pressure = {_TON_PER_FT2} * {power}"
+        if is_pressure
+        else f"swelling_strain = {power}",
     )
 
 
@@ -362,6 +366,20 @@ _IMPOSSIBLE = (
 _DOUBTFUL = (
     "doubtful: the solved swelling pressure exceeds the preconsolidation pressure, so it is probably too high"
 )
+_WRITTEN_PRESSURE = """\
+state = void_ratio / liquid_limit_void_ratio
+ps = {ceiling}
+repeat until ps settles:
+    rho = {rho_intercept} + {rho_slope} * (state + log10(ps / overburden_pressure))
+    log_pc = (1.122 - state - rho * log10(overburden_pressure)) / (0.2343 - rho)
+    ps = {ceiling} - {gain} * state / ({pole} - log_pc)
+"""
+_WRITTEN_STRAIN = """\
+load = vertical_stress or overburden_pressure
+es = void_ratio / ({ratio_intercept} + {ratio_slope} * ps)
+on_line = void_ratio + (es - void_ratio) * log10(ps / load) / log10(ps / 10)
+e = min(on_line, liquid_limit_void_ratio * (1.122 - 0.2343 * log10(load)))
+swelling_strain = 100 * (e - void_ratio) / (1 + void_ratio)"""
 _FIRST_PRESSURE = Model(
     "nagaraj1985",
     f"{_PAPER}, Eqs. 14, 20 and 22",
@@ -373,6 +391,7 @@ _FIRST_PRESSURE = Model(
     no_answer=_NO_SOLUTION,
     caveat="for natural clays with e0/eL of 0.15 to 0.73; over twice too high on most of its own tests",
     source_tables=_TABLES,
+    written=_WRITTEN_PRESSURE + "swelling_pressure = ps",
 )
 _FIRST_STRAIN = replace(
     _FIRST_PRESSURE,
@@ -382,6 +401,7 @@ _FIRST_STRAIN = replace(
     equation=_strain_by_eq_7,
     coefficients=_EQUATIONS | {"rebound_slope": _REBOUND},
     caveat="calibrated on an earlier equation, along the slope of Eq. 7; rerun to renew it",
+    written="",
 )
 _MODELS = (
     replace(_FIRST_PRESSURE, refuses=_too_loose, doubts=_too_high, format_1=_FIRST_PRESSURE),
@@ -400,6 +420,7 @@ _MODELS = (
         caveat="our extension of Eq. 18 to loads other than 10 kPa, by default the overburden; "
         "about three times the source's measured swell",
         format_1=_FIRST_STRAIN,
+        written=_WRITTEN_PRESSURE + _WRITTEN_STRAIN,
         source_tables=_TABLES,
     ),
     Model(
@@ -412,6 +433,8 @@ _MODELS = (
         positive=("liquid_limit", "dry_unit_weight"),
         caveat="for natural clays; a correlation below 0.6 on its own tests, whose range is not printed",
         source_tables=("nagaraj1985_table2",),
+        written="swelling_pressure = 98.0665 * "
+        f"10^({written_plane(_EQ_1, dry_density='dry_unit_weight / 0.00981')})",
     ),
     _vijayvergiya("pressure_water", 2, vijayvergiya_pressure_water, _EQ_2),
     _vijayvergiya("pressure_density", 3, vijayvergiya_pressure_density, _EQ_3),
