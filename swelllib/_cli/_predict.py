@@ -40,16 +40,18 @@ def predict(
     """Predict swelling with a published model or your own calibration: CSV with 90 % intervals."""
     from dataclasses import replace
 
+    from swelllib._gaussian import LEARNED, UNTAUGHT
     from swelllib._running.folder import find_calibration
     from swelllib.models import get
     from swelllib.reports import remarks
-    from swelllib.results import _load
+    from swelllib.results import load_stored
 
     about: dict[str, Any] = {}
     if fit is not None:
-        chosen, about = _load(find_calibration(fit), model)
+        chosen, _, about = load_stored(find_calibration(fit), model)
     elif model is not None:
-        chosen = get(model)
+        if (chosen := get(model)) in LEARNED:
+            raise InputError(f"{model}: {UNTAUGHT}.")
     else:
         raise InputError("Give --model ID (see `swelllib models`), or --fit results.json from a rerun.")
     reading = swelllib.read(file, sheet=sheet, columns=columns or (), constants=constants or ())

@@ -16,6 +16,10 @@ from swelllib.models import Model, Soils, find_soils
 from swelllib.regression import Array, Fit, Mask, Scale, Terms, cross_validate, t_value
 
 FAR = "far from every test"
+UNTAUGHT = (
+    "a Gaussian process has no published coefficients: it learns from your tests. "
+    "Run `swelllib rerun` on them, and give its results.json as --fit"
+)
 _LEAST_FAR = 1.0  # standard deviations of the inputs
 
 
@@ -186,7 +190,8 @@ class LearnedModel(Model):
 
     def predict(self, table: pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
         """As `Model.predict`. The note also names gaps, and specimens that are far from every test."""
-        self._calibration()
+        if self.fit is None:
+            return pd.DataFrame(np.nan, table.index, ["predicted", "lower", "upper"]).assign(note=UNTAUGHT)
         return super().predict(table, level)
 
     def _estimate(self, table: pd.DataFrame, level: float) -> Array:
@@ -243,10 +248,7 @@ def _median(process: Process, **inputs: Any) -> Array:
 
 
 def _uncalibrated(model_id: str, **inputs: Any) -> NoReturn:
-    raise InputError(
-        f"{model_id} has no published coefficients: it learns from your tests. "
-        "Run `swelllib rerun` on them, and give its results.json as --fit."
-    )
+    raise InputError(f"{model_id}: {UNTAUGHT}.")
 
 
 LEARNED = tuple(

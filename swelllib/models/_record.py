@@ -76,6 +76,8 @@ class Model:
     written: str = ""
     """The equation as lines of `name = expression`, in standard units and with `{name}` for a coefficient.
     The last line gives the target. It may use ^, ln, log10, exp, sqrt, abs, sign and min."""
+    gives_impossible: bool = False
+    """Results of formats 1 and 2 keep even a prediction that no soil can have. Its note then says so."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -89,8 +91,9 @@ class Model:
     def predict(self, table: pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
         """One row per row of `table`: `predicted`, `lower`, `upper` and `note`.
 
-        A row with no answer is empty and its note says why. The note also names what lies outside the
-        calibrated range. A published model has bounds only if its source gives them, and only at 90 %.
+        A row with no answer, or with one that no soil can have, is empty and its note says why. The note
+        also names what lies outside the calibrated range. A published model has bounds only if its source
+        gives them, and only at 90 %.
         """
         refused = self._refusals(table)
         given = ~_any(refused, len(table))
@@ -98,17 +101,16 @@ class Model:
         if given.any():
             with np.errstate(all="ignore"):
                 result[given] = self._estimate(table[given], level)
-        answered = np.isfinite(result[:, 0])
+        finite, impossible = np.isfinite(result[:, 0]), QUANTITIES[self.target].excludes(result[:, 0])
+        answered = finite & (~impossible | self.gives_impossible)
         result[~answered] = np.nan
-        remarks = refused | {self.no_answer: given & ~answered}
+        remarks = refused | {self.no_answer: given & ~finite}
+        remarks[f"no soil has such a {self.target} as the model gives"] = finite & impossible
         for name, rows in self.outside(table).items():
             low, high = self.ranges[name]
             span = f"{low:.4g} to {high:.4g} {QUANTITIES[name].unit if name in QUANTITIES else ''}".strip()
             remarks[f"{name} is outside the calibrated range ({span})"] = rows.to_numpy() & given
         remarks |= {text: rows & answered for text, rows in self._remarks(table).items()}
-        possible = QUANTITIES[self.target]
-        impossible = (result[:, 0] < possible.low) | (result[:, 0] > possible.high)
-        remarks[f"no soil has such a {self.target}"] = impossible
         if self.caveat:
             remarks[self.caveat] = answered
         prediction = pd.DataFrame(result, table.index, ["predicted", "lower", "upper"])

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from swelllib import __version__, models
 from swelllib._vocabulary import InputError
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["load_model", "save"]
 
 _FORMAT = 2
+_MOST_MEGABYTES = 50  # a rerun on 100,000 tests writes a few
 _DOUBTS = {
     "unclear": "this calibration was not clearly better than the mean of its tests",
     "no better": "this calibration was no better than the mean of its tests",
@@ -49,21 +50,29 @@ def save(path: str | Path, reading: "Reading", assessment: Assessment | None = N
     Path(path).write_text(json.dumps(_plain(record), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
+class Stored(NamedTuple):
+    """A calibration, and what `rerun` found out about it."""
+
+    model: models.Model
+    warning: str
+    """A sentence on why `rerun` did not recommend it; empty if it did."""
+    about: dict[str, Any]
+    """Its errors, the column of its groups, and the units of the user's own columns."""
+
+
 def load_model(path: str | Path, model_id: str | None = None) -> models.Model:
     """The calibration of `model_id` in the results of a rerun; by default, the best ranked.
 
     If it did not beat the mean on held-out tests, its caveat says so.
     """
-    return _load(Path(path), model_id)[0]
+    return load_stored(path, model_id).model
 
 
-def _load(
-    path: Path, model_id: str | None, suits: Callable[[models.Model], bool] | None = None
-) -> tuple[models.Model, dict[str, Any]]:
-    """The model, and the errors and units that were stored with it.
-
-    With no id, the choice is among the calibrations that `suits` accepts, if there are any.
-    """
+def load_stored(
+    path: str | Path, model_id: str | None = None, suits: Callable[[models.Model], bool] | None = None
+) -> Stored:
+    """With no id, the choice is among the calibrations that `suits` accepts, if there are any."""
+    path = Path(path)
     if model_id is not None:
         models.get(model_id)  # a misspelt id is not the file's fault
     try:
@@ -72,13 +81,28 @@ def _load(
             usable = (e for e in record["models"] if e["kind"] == "calibrated" and not e.get("excluded"))
             model_id = next((e["id"] for e in usable if suits(_restored(record, e))), None)
         entry = _chosen(record, model_id)
-        return _restored(record, entry), _about(record, entry)
+        return Stored(_restored(record, entry), _warning(record, entry), _about(record, entry))
     except InputError as error:
         raise InputError(f"{path.name} {error}") from None
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         problems = {KeyError: f"{error} is missing", OverflowError: "a number is too large"}
         problem = problems.get(type(error), error)
         raise InputError(f"{path.name} is damaged ({problem}). Run `swelllib rerun` again.") from None
+
+
+_load = load_stored
+
+
+def _warning(record: dict[str, Any], entry: dict[str, Any]) -> str:
+    headline = record.get("headlines", {}).get(entry["target"], {})
+    why = entry.get("excluded") or _DOUBTS.get(entry["verdict"]) or _DOUBTS.get(headline.get("verdict"))
+    if (
+        not why
+        and headline
+        and (entry.get("same_as") or entry["id"]) not in (headline["id"], headline["equation"])
+    ):
+        why = f"it chose {headline['id']}, which predicted the tests better"
+    return f"`swelllib rerun` did not recommend {entry['id']}: {why}." if why else ""
 
 
 def _about(record: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
@@ -165,9 +189,14 @@ def _plain(value: Any) -> Any:
 
 def _record(path: Path) -> dict[str, Any]:
     try:
-        record = json.loads(path.read_bytes())
+        with path.open("rb") as file:
+            content = file.read(_MOST_MEGABYTES * 10**6 + 1)
     except OSError as error:
         raise InputError(f"cannot be opened: {error.strerror}.") from None
+    if len(content) > _MOST_MEGABYTES * 10**6:
+        raise InputError(f"is larger than {_MOST_MEGABYTES} MB, which is the limit for a results.json.")
+    try:
+        record = json.loads(content)
     except (ValueError, RecursionError):
         raise InputError("is damaged, or is not the results.json of `swelllib rerun`.") from None
     written = record.get("format_version") if isinstance(record, dict) else None
@@ -211,4 +240,5 @@ def _restored(record: dict[str, Any], entry: dict[str, Any]) -> models.Model:
         model = model.format_1 or model
     soils = record.get("soils", {}).get(model.target)
     model = restored(model, entry, restored_soils(soils) if soils else None)
-    return replace(model, caveat="; ".join(filter(None, [model.caveat, _DOUBTS.get(entry["verdict"])])))
+    caveat = "; ".join(filter(None, [model.caveat, _DOUBTS.get(entry["verdict"])]))
+    return replace(model, caveat=caveat, gives_impossible=record["format_version"] < 3)

@@ -167,10 +167,36 @@ def test_predict_keeps_every_row_and_says_what_is_wrong_with_it(cli, tmp_path):
     assert "2 of 4 rows have no answer" in run.stderr
 
 
-def test_an_impossible_prediction_is_marked_even_where_no_range_is_known():
+def test_an_impossible_prediction_is_no_answer_even_where_no_range_is_known():
     soils = pd.DataFrame({"liquid_limit": [60, 470], "water_content": 15})
-    notes = get("vijayvergiya1973_strain_water").predict(soils).note
-    assert notes.str.contains("no soil has such a swelling_strain").tolist() == [False, True]
+    found = get("vijayvergiya1973_strain_water").predict(soils)
+    assert found.note.str.contains("no soil has such a swelling_strain").tolist() == [False, True]
+    assert found.predicted.isna().tolist() == [False, True]
+    bentonite = soils.assign(plastic_limit=40, dry_unit_weight=17, vertical_stress=5)
+    assert get("livneh2012_ll").predict(bentonite.assign(liquid_limit=900)).iloc[:, :3].isna().all(axis=None)
+
+
+def test_a_process_with_no_calibration_keeps_every_row_and_says_why():
+    table = read("buzzi2010_appendix_b").table
+    found = get("gp_volumetric").predict(table)
+    assert found.index.equals(table.index) and found.iloc[:, :3].isna().all(axis=None)
+    assert found.note.str.contains("learns from your tests").all()
+
+
+def test_a_huge_file_is_refused_with_the_limit(tmp_path):
+    with (tmp_path / "r.json").open("wb") as file:
+        file.truncate(150 * 10**6)
+    with pytest.raises(InputError, match="larger than 50 MB"):
+        results.load_model(tmp_path / "r.json")
+
+
+def test_a_calibration_that_was_not_recommended_says_why(tmp_path):
+    table = read("buzzi2011_table3").table
+    assert results.load_stored(saved(tmp_path, table, ["buzzi2011"])).warning == ""
+    noise = table.assign(swelling_strain=np.random.default_rng(0).normal(5, 1, len(table)))
+    assert "better than the mean" in results.load_stored(saved(tmp_path, noise, ["buzzi2011"])).warning
+    for entry in stored()["models"]:
+        assert bool(results.load_stored(STORED, entry["id"]).warning) == (entry["verdict"] != "better")
 
 
 def test_predict_takes_the_best_calibration_and_a_constant(cli, tmp_path):
