@@ -9,7 +9,10 @@ import typer
 
 import swelllib
 
-Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+Sheet = Annotated[
+    list[str] | None,
+    typer.Option("--sheet", metavar="NAME", help="A sheet of a workbook. Repeat it to join or stack sheets."),
+]
 Columns = Annotated[
     list[str] | None,
     typer.Option(

@@ -1,31 +1,47 @@
 """The columns that say where a test belongs."""
 
+from collections.abc import Iterable
 from functools import cache
-
-import pandas as pd
 
 from swelllib._vocabulary._spellings import key, spellings, trimmed
 
-_KINDS = ("soil", "site", "sample")
+# The tables of spellings.toml, and the kind of label in each. A hole is the smallest kind of site.
+_KINDS = {"soil": "soil", "site": "site", "hole": "site", "sample": "sample"}
 
 
 @cache
 def _known() -> dict[str, tuple[int, str]]:
-    """The rank and the kind of each label's key."""
+    """The rank and the table of each label's key."""
     listed = [(key(word), kind) for kind in _KINDS for word in spellings("labels", kind)]
     return {word: (rank, kind) for rank, (word, kind) in enumerate(listed)}
 
 
 def label_kind(header: str) -> tuple[int, str] | None:
-    """The rank and the kind of a header such as "Borehole No.", or None if it heads no labels."""
-    return next((_known()[form] for form in trimmed(header, "numbering") if form in _known()), None)
+    """The rank and the kind of a header such as "Borehole No." or "BH / TP", or None if it is no label."""
+    forms = [*trimmed(header, "numbering"), *trimmed(header.partition("/")[0], "numbering")]
+    return next((_known()[form] for form in forms if form in _known()), None)
 
 
-def label_columns(table: pd.DataFrame) -> dict[str, list[str]]:
+def _labels(table: Iterable[object]) -> list[tuple[int, str, str]]:
+    return sorted((*label, str(name)) for name in table if (label := label_kind(str(name))))
+
+
+def label_columns(table: Iterable[object]) -> dict[str, list[str]]:
     """The columns that name each test's "soil", its "site" or borehole, and its "sample": likeliest first.
 
-    >>> label_columns(pd.DataFrame(columns=["Sondeo nº", "Muestra", "Site", "liquid_limit"]))
+    >>> label_columns(["Sondeo nº", "Muestra", "Site", "liquid_limit"])
     {'soil': [], 'site': ['Site', 'Sondeo nº'], 'sample': ['Muestra']}
     """
-    found = sorted((*label, name) for name in table.columns if (label := label_kind(str(name))))
-    return {kind: [name for _, own, name in found if own == kind] for kind in _KINDS}
+    found = _labels(table)
+    return {kind: [name for _, own, name in found if _KINDS[own] == kind] for kind in _KINDS.values()}
+
+
+def hole_column(table: Iterable[object]) -> str | None:
+    """The column that names each test's borehole or pit, or else its location, or else its site.
+
+    >>> hole_column(["Site", "Trial pit", "Sample"]), hole_column(["Site", "Location ID"])
+    ('Trial pit', 'Location ID')
+    """
+    found = _labels(table)
+    holes = [name for _, kind, name in found if kind == "hole"]
+    return next(iter(holes or [name for _, kind, name in reversed(found) if kind == "site"]), None)

@@ -8,6 +8,7 @@ from math import inf
 from typing import Any
 
 GRAVITY = 9.81  # m/s2; also the unit weight of water in kN/m3
+RESULTS = ("swelling_strain", "volumetric_strain", "swelling_pressure")  # what a swelling test measures
 _NEVER_ZERO = {"plastic_limit", "shrinkage_limit", "passing_425"}
 _NEVER_ZERO |= {"water_content", "optimum_water_content", "saturation"}
 

@@ -6,8 +6,10 @@ part of the first header. So no CSV has the mark unless it is asked for, or is a
 
 import codecs
 import re
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMULA = re.compile(r"'*[\s]*[-+=@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
@@ -29,11 +31,11 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: "pd.DataFrame") -> str:
     """`table` as CSV without its index. Numbers keep every digit; text and headers cannot act as formulas."""
     safe = table.copy()
     for at, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if dtype.kind not in "biufc":
             safe.isetitem(at, table.iloc[:, at].astype(object).map(guard))
     safe.columns = [guard(str(header)) for header in table.columns]
     return safe.to_csv(

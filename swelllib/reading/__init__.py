@@ -8,6 +8,7 @@ A file passes through these steps. `_table` runs them, and spellings.toml holds 
     _measured   its values, in the standard unit and within what can exist
     _columns    the other columns, kept as they were written
     _loads      a test for each load, where each has a column
+    _sheets     several sheets, stacked or joined
     _checks     what only several columns together show to be wrong
     _derive     the columns that follow from the others
 """
@@ -26,7 +27,7 @@ from numpy.typing import ArrayLike
 from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate, words
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, _sources
-from swelllib.reading._formats import content_of, grid_of
+from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.encoding import decode
 from swelllib.reading._grid import Remark, Remarks, option, rows_text
 from swelllib.reading._headers import meanings
@@ -42,6 +43,7 @@ class Reading:
     `table` has quantities under their bare names in standard units, and is indexed by the row numbers of
     the file. `columns` has a row for each of its columns: `header` and `written_unit` as in the file, `name`
     and `unit` as in the table, `origin` (read, derived, set or kept) and the `formula` of derived values.
+    `doubts` has, by quantity, the rows whose value is used although a warning puts it in doubt.
     """
 
     name: str
@@ -49,8 +51,12 @@ class Reading:
     table: pd.DataFrame = field(repr=False)
     columns: pd.DataFrame = field(repr=False)
     remarks: list[Remark]
-    # Where the rows are an AGS file's oedometer tests: reads it again with a row for each sample.
     _samples: Callable[[], "Reading"] | None = field(default=None, repr=False)
+    doubts: dict[str, list[float]] = field(default_factory=dict, repr=False)
+
+    def with_samples(self) -> "Reading":
+        """This reading or, for the tests of an AGS file, one that also has a row for each other sample."""
+        return self._samples() if self._samples else self
 
     def to_csv(self, extra: pd.DataFrame | Mapping[str, Any] | None = None) -> str:
         """Clean CSV with `name [unit]` headers, followed by the columns of `extra`.
@@ -71,13 +77,14 @@ class Reading:
 def read(
     data: str | Path,
     *,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     columns: Sequence[str] = (),
     constants: Sequence[str] = (),
     raw: bool = False,
 ) -> Reading:
     """Read a CSV, text, xlsx, xls, ods or AGS file, or a shipped table by its name.
 
+    `sheet` names a sheet of a workbook, or several that are to be joined or stacked.
     `columns` takes corrections such as "Ps=swelling_pressure [MPa]", "Ps=[MPa]" or "e=keep", and `constants`
     values for every row such as "specific_gravity=2.7". With `raw`, a table from any field is read
     as it stands: nothing is recognised, converted, derived or checked against a range.
@@ -88,20 +95,22 @@ def read(
     path = locate(data)
     try:
         content = content_of(path)
-        grid = grid_of(content, str(sheet) if sheet else None, raw)
-        found, rows = interpret(grid, _listed(columns), _listed(constants), raw)
+        grids = grids_of(content, _listed(sheet), raw)
+        table = interpret(grids, _listed(columns), _listed(constants), raw)
     except InputError as error:
         raise InputError(f"{path.name or data}: {error}") from None
     except MemoryError:
         raise InputError(f"{path.name}: it does not fit in this computer's memory. Split the file.") from None
+    found, more = table.columns.values(), next(iter(grids.values())).sheets_with_samples
     described = ["header", "name", "written_unit", "unit", "origin", "formula"]
     return Reading(
         name=path.name,
         sha256=hashlib.sha256(content).hexdigest(),
-        table=pd.DataFrame({column.name: column.values for column in found}, index=rows),
+        table=pd.DataFrame({column.name: column.values for column in found}, index=table.numbers),
         columns=pd.DataFrame({about: [getattr(column, about) for column in found] for about in described}),
-        remarks=list(dict.fromkeys(grid.remarks)),
-        _samples=partial(read, path, sheet="SAMP") if grid.has_other_samples else None,
+        remarks=list(dict.fromkeys(table.remarks)),
+        _samples=partial(read, path, sheet=more, columns=columns, constants=constants) if more else None,
+        doubts={c.name: table.numbers[c.doubted].tolist() for c in found if np.any(c.doubted)},
     )
 
 
@@ -165,4 +174,5 @@ def leave_out(table: pd.DataFrame, where: ArrayLike, why: str) -> pd.DataFrame:
 
 
 def _listed(items: Sequence[str] | None) -> list[str]:
-    return [items] if isinstance(items, str) and items else list(items or ())
+    """A notebook's parameter may be one item, even a number such as the sheet 2024."""
+    return [str(item) for item in ([items] if isinstance(items, str | int) else items or ()) if item != ""]

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, unguard
+from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, unguard
 from swelllib.reading._cells import KEEP, Cells, Context
 from swelllib.reading._convert import converter, rounded
-from swelllib.reading._grid import Remarks, quoted
+from swelllib.reading._grid import Remarks, quoted, rows_text
 from swelllib.reading._identify import ASIDE
 from swelllib.reading._numbers import BOUND, value_of
 from swelllib.reading._options import Correction
 
-_TARGETS = ("swelling_strain", "volumetric_strain", "swelling_pressure")
 _RANGE = re.compile(r"([\d.,]+) ?m? ?(?:[-–—~～/]|to|a|à) ?([\d.,]+) ?m?")
 
 
@@ -31,6 +30,21 @@ class Column:
     values: Any
     formula: str = ""
     cells: Cells | None = None
+    doubted: Any = False  # which values a check doubts, though they are used
+
+    def places(self, rows: pd.Index) -> str:
+        """Where the values of `rows` stand in the file."""
+        return self.cells.places(rows) if self.cells else rows_text(rows)
+
+
+@dataclass
+class Table:
+    """Columns by name. `rows` has each test's row in the file, which several may share, unlike `numbers`."""
+
+    columns: dict[str, Column]
+    rows: pd.Index
+    numbers: pd.Index
+    remarks: Remarks
 
 
 def bounds(cells: Cells, quantity: Quantity, remarks: Remarks) -> Column | None:
@@ -40,7 +54,7 @@ def bounds(cells: Cells, quantity: Quantity, remarks: Remarks) -> Column | None:
         return None
     name = quantity.name + ASIDE
     said = f"Column {cells.where(found)}: a bound is kept as written, in {name}."
-    if quantity.name in _TARGETS:
+    if quantity.name in RESULTS:
         below = [text[0] in "<≤＜" for text in found.values()]
         said += "" if all(below) else " Without the tests that exceeded a limit, a fit is biased low."
         said += (

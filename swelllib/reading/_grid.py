@@ -53,7 +53,8 @@ class Grid:
     # Where the cell of a row and column (from 0) stands in the file, such as "line" 14 or "cell" D4.
     place_word: str = "row"
     place: Callable[[int, int], object] = field(default=lambda row, column: row)
-    has_other_samples: bool = False  # an AGS file's samples with index tests, beside the tests in `rows`
+    # The sheets that give an AGS file's samples with index tests, as well as the tests in `rows`.
+    sheets_with_samples: list[str] = field(default_factory=list)
 
 
 def check_size(rows: int = 0, size: int = 0, cells: int = 0) -> None:

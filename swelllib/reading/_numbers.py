@@ -64,7 +64,7 @@ def is_measurement(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     """Whether `cell` is empty, or says that there is no value."""
-    return bool(_MISSING.fullmatch(cell)) or is_one_of(cell, "missing")
+    return bool(_MISSING.fullmatch(cell)) or is_one_of(cell, "missing", "non_plastic")
 
 
 def is_unusable(cell: str) -> bool:

@@ -43,7 +43,18 @@ def corrections(options: Sequence[str], raw: bool) -> list[Correction]:
     return found
 
 
-def match(wanted: list[Correction], columns: dict[int, Cells]) -> dict[int, Correction]:
+def match(wanted: list[Correction], sheets: list[dict[int, Cells]]) -> list[dict[int, Correction]]:
+    """The corrections of each sheet. One of the sheets at least must have the column."""
+    matched = [_by_position(wanted, columns) for columns in sheets]
+    for correction in wanted:
+        if not any(correction in own.values() for own in matched):
+            headers = dict.fromkeys(quoted(cells.header) for own in sheets for cells in own.values())
+            listed = ", ".join(list(headers)[:40])
+            raise InputError(f"--column names {quoted(correction.header)}, but the headers are {listed}.")
+    return matched
+
+
+def _by_position(wanted: list[Correction], columns: dict[int, Cells]) -> dict[int, Correction]:
     """The corrections by the position of their column, named with or without its unit, or as #3."""
     matched: dict[int, Correction] = {}
     for correction in wanted:
@@ -53,15 +64,12 @@ def match(wanted: list[Correction], columns: dict[int, Cells]) -> dict[int, Corr
             or [at for at in forms if correction.header in forms[at]]
             or [at for at in forms if key(correction.header) in map(key, forms[at])]
         )
-        if not places:
-            headers = ", ".join(quoted(cells.header) for cells in list(columns.values())[:40])
-            raise InputError(f"--column names {quoted(correction.header)}, but the headers are {headers}.")
         if len(places) > 1:
             choices = " or ".join(f"'#{at}'" for at in places)
             raise InputError(
                 f"{quoted(correction.header)} heads several columns. In --column write {choices}."
             )
-        if matched.setdefault(places[0], correction) != correction:
+        if places and matched.setdefault(places[0], correction) != correction:
             raise InputError(f"--column is given twice for {quoted(correction.header)}.")
     return matched
 

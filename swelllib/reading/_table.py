@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, mentions
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_one_of, key, mentions
 from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, Context, marks_in
-from swelllib.reading._columns import Column, bounds, kept, middle_depths
+from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
 from swelllib.reading._derive import derive
 from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
 from swelllib.reading._headers import meanings
@@ -17,40 +18,46 @@ from swelllib.reading._identify import ASIDE, identify, point_out
 from swelllib.reading._layout import columns_of
 from swelllib.reading._loads import loads_of, unfold
 from swelllib.reading._measured import measured
+from swelllib.reading._sheets import combined
 
 
 @np.errstate(over="ignore", invalid="ignore")  # an absurd number is refused for being out of range
 def interpret(
-    grid: Grid, column_options: Sequence[str], set_options: Sequence[str], raw: bool
-) -> tuple[list[Column], pd.Index]:
-    """The columns of the table in `grid`, and its row numbers."""
+    grids: dict[str, Grid], column_options: Sequence[str], set_options: Sequence[str], raw: bool
+) -> Table:
+    """The table that the sheets in `grids` hold between them."""
     wanted = _options.corrections(column_options, raw)
     constants, marks = _options.settings(set_options, raw)
-    found = columns_of(grid, raw, {key(correction.header) for correction in wanted})
-    standard = grid.standard is not None
-    context = Context(grid.remarks, raw, standard, marks or ({"point"} if standard else set()))
-    table = _Table(found, _options.match(wanted, found), context)
-    if not raw:
-        table.recognise(grid.standard, constants)
-    table.read_values(grid.delimiter)
-    if not standard:
-        _checks.check_summaries(found.values(), table.columns.values(), table.rows, grid.remarks)
-    if not raw:
-        _checks.check_index(table.columns, table.rows, grid.remarks)
-        _checks.check_water_content(table.columns, table.named, grid.remarks)
-        table.describe()
-    numbers = table.unfold_loads()
+    found, tables = {}, {}
+    for name, grid in grids.items():
+        with _naming_sheet(name, len(grids)):
+            found[name] = columns_of(grid, raw, {key(correction.header) for correction in wanted})
+    for name, corrections in zip(grids, _options.match(wanted, list(found.values())), strict=True):
+        standard = grids[name].standard is not None
+        context = Context(grids[name].remarks, raw, standard, marks or ({"point"} if standard else set()))
+        with _naming_sheet(name, len(grids)):
+            tables[name] = _Sheet(found[name], corrections, context).read(grids[name], constants)
+    table = combined(tables, raw) if len(tables) > 1 else tables[name]
+    context = replace(context, remarks=table.remarks)
     for name, (value, unit) in constants.items():
-        table.set(Column("", name, unit, unit if raw else QUANTITIES[name].unit, "set", value))
+        _set(table, Column("", name, unit, unit if raw else QUANTITIES[name].unit, "set", value))
     if not raw:
         _checks.check_order(table.columns, table.rows, context)
         derive(table.columns, table.rows, context)
-        _checks.check_agreement(table.columns, table.rows, grid.remarks)
-    return list(table.columns.values()), numbers
+        _checks.check_agreement(table.columns, table.rows, table.remarks)
+    return table
 
 
-class _Table:
-    """A table as it is being read. The file's columns are known by their positions."""
+@contextmanager
+def _naming_sheet(name: str, sheets: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"sheet {quoted(name)}: {error}" if sheets > 1 else str(error)) from None
+
+
+class _Sheet:
+    """A sheet as it is being read. Its columns are known by their positions."""
 
     def __init__(
         self, found: dict[int, Cells], corrections: dict[int, _options.Correction], context: Context
@@ -64,6 +71,21 @@ class _Table:
         self.swells: list[tuple[float, Column]] = []
         self.columns: dict[str, Column] = {}
         self.faults: list[str] = []
+
+    def read(self, grid: Grid, constants: Iterable[str]) -> Table:
+        """The sheet's own columns, with a row for each test."""
+        if not self.context.raw:
+            self.recognise(grid.standard, constants)
+        self.read_values(grid.delimiter)
+        if not self.context.standard:
+            _checks.check_summaries(self.found.values(), self.columns.values(), self.rows, self.remarks)
+        if not self.context.raw:
+            _checks.check_index(self.columns, self.rows, self.remarks)
+            _checks.check_water_content(self.columns, self.named, self.remarks)
+            self.mark_non_plastic()
+            self.describe()
+        rows = unfold(self.columns, self.swells, self.rows, self.remarks) if self.swells else [self.rows] * 2
+        return Table(self.columns, rows[0], rows[1], self.remarks)
 
     @contextmanager
     def _gathering_faults(self) -> Iterator[None]:
@@ -171,28 +193,33 @@ class _Table:
             if is_depth and (depths := middle_depths(cells, self.remarks)):
                 self.columns[depths.name] = depths
 
-    def unfold_loads(self) -> pd.Index:
-        """Make a test of each load's swell, and return the numbers of the tests."""
-        if not self.swells:
-            return self.rows
-        self.rows, numbers = unfold(self.columns, self.swells, self.rows, self.remarks)
-        return numbers
+    def mark_non_plastic(self) -> None:
+        """Add the column `non_plastic` if a cell says NP in place of a limit."""
+        said = np.zeros(len(self.rows), bool)
+        for cells, quantity in self.recognised.values():
+            if quantity.name in ("liquid_limit", "plastic_limit", "plasticity_index"):
+                words = {text for text in set(cells.texts) if is_one_of(text, "non_plastic")}
+                said |= [text in words for text in cells.texts] if words else False
+        if said.any():
+            values = pd.array(np.where(said, "yes", np.array(None)), dtype="str")
+            self.columns["non_plastic"] = Column("", "non_plastic", "", "", "kept", values)
 
-    def set(self, constant: Column) -> None:
-        """Give every row, or every gap in a column, the value of a --set."""
-        name, value, column = constant.name, constant.values, self.columns.get(constant.name)
-        if column is None:
-            constant.values = np.full(len(self.rows), value)
-            self.columns[name] = constant
-            self.remarks.note(f"Set {name} to {f'{value:g} {constant.unit}'.strip()} in every row.")
-        elif column.origin != "kept" and (gaps := np.isnan(column.values)).any():
-            column.values = np.where(gaps, value, column.values)
-            self.remarks.note(f"Set {name} to {value:g} where it was empty, in {rows_text(self.rows[gaps])}.")
-        else:
-            fix = f" To replace it, add {column.cells.option(KEEP)}." if column.cells else ""
-            raise InputError(
-                f"--set gives {name}, which column {quoted(column.header or name)} already holds.{fix}"
-            )
+
+def _set(table: Table, constant: Column) -> None:
+    """Give every row, or every gap in a column, the value of a --set."""
+    name, value, column = constant.name, constant.values, table.columns.get(constant.name)
+    if column is None:
+        constant.values = np.full(len(table.rows), value)
+        table.columns[name] = constant
+        table.remarks.note(f"Set {name} to {f'{value:g} {constant.unit}'.strip()} in every row.")
+    elif column.origin != "kept" and (gaps := np.isnan(column.values)).any():
+        column.values = np.where(gaps, value, column.values)
+        table.remarks.note(f"Set {name} to {value:g} where it was empty, in {rows_text(table.rows[gaps])}.")
+    else:
+        fix = f" To replace it, add {column.cells.option(KEEP)}." if column.cells else ""
+        raise InputError(
+            f"--set gives {name}, which column {quoted(column.header or name)} already holds.{fix}"
+        )
 
 
 def _marks_by_delimiter(delimiter: str, found: Iterable[Cells]) -> set[str]:

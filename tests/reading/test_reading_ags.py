@@ -84,7 +84,8 @@ def reads(tmp_path):
     def reads(*groups, **options):
         (tmp_path / "a.ags").write_bytes("".join(groups).encode())
         reading = read(tmp_path / "a.ags", **options)
-        return reading.table.fillna(-1).to_dict("list"), " ".join(remark.text for remark in reading.remarks)
+        table = reading.table.astype(object).fillna(-1)
+        return table.to_dict("list"), " ".join(remark.text for remark in reading.remarks)
 
     return reads
 

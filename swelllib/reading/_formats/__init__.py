@@ -27,24 +27,23 @@ def content_of(path: Path) -> bytes:
     return content
 
 
-def grid_of(content: bytes, sheet: str | None, raw: bool) -> Grid:
-    """The cells of a workbook's sheet, an AGS file's tests or a text table, with a row for each test."""
+def grids_of(content: bytes, sheets: list[str], raw: bool) -> dict[str, Grid]:
+    """The cells of a workbook's sheets by name, or of an AGS or text file, with a row for each test."""
     if content.startswith((ZIP, OLD_EXCEL)):
-        grids, names = read_sheets(content, sheet)
-        return _sheet_of_tests(
-            {name: g if raw else upright(g) for name, g in grids.items()}, names, sheet, raw
-        )
+        grids, names = read_sheets(content, sheets)
+        grids = {name: grid if raw else upright(grid) for name, grid in grids.items()}
+        return grids if sheets else _sheet_of_tests(grids, names, raw)
     remarks = Remarks()
     text = decode(content, remarks)
     if (start := GROUP_START.search(text[:2000])) and "_" in text[start.end() : start.end() + 40]:
-        return read_ags(text, sheet, remarks)
-    if sheet:
+        return {"": read_ags(text, sheets, remarks)}
+    if sheets:
         remarks.note("--sheet has no effect, since this is not a workbook.")
     grid = read_text(text, remarks)
-    return grid if raw else upright(grid)
+    return {"": grid if raw else upright(grid)}
 
 
-def _sheet_of_tests(grids: dict[str, Grid], names: list[str], sheet: str | None, raw: bool) -> Grid:
+def _sheet_of_tests(grids: dict[str, Grid], names: list[str], raw: bool) -> dict[str, Grid]:
     """The only one of `grids` that holds a table of tests."""
     known = {name: found[0] for name, grid in grids.items() if (found := find_header(grid, raw))}
     tests = [name for name in known if known[name] > 1 and not raw]
@@ -54,9 +53,17 @@ def _sheet_of_tests(grids: dict[str, Grid], names: list[str], sheet: str | None,
     )
     if len(tables) != 1:
         choices = tables or names
-        example = f", as in {option('--sheet', choices[0])}" if choices else ""
-        raise InputError(f"choose one of the sheets {', '.join(map(quoted, choices))} with --sheet{example}.")
+        together = " ".join(option("--sheet", name) for name in choices)
+        raise InputError(
+            f"choose one of the sheets {', '.join(map(quoted, choices))} with --sheet, "
+            f"or read them together with {together}."
+        )
     grid = grids[tables[0]]
-    if not sheet and (others := ", ".join(quoted(name) for name in names if name != tables[0])):
-        grid.remarks.note(f"Read sheet {quoted(tables[0])} and not {others}. Choose another with --sheet.")
-    return grid
+    if others := [name for name in names if name != tables[0]]:
+        # Another sheet with a column that the reader knows may hold results.
+        say = grid.remarks.warn if not raw and any(map(known.get, others)) else grid.remarks.note
+        say(
+            f"Read sheet {quoted(tables[0])} and not {', '.join(map(quoted, others))}. "
+            "To read others, give --sheet for each that you need."
+        )
+    return {tables[0]: grid}

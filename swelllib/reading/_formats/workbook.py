@@ -12,10 +12,10 @@ from swelllib.reading._grid import Edge, Grid, Stored, check_size, quoted, rows_
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_sheets(content: bytes, sheet: str | None) -> tuple[dict[str, Grid], list[str]]:
-    """The sheet named or else the visible ones, and the names of all."""
+def read_sheets(content: bytes, wanted: list[str]) -> tuple[dict[str, Grid], list[str]]:
+    """The sheets named or else the visible ones, and the names of all."""
     try:
-        return _sheets(content, sheet)
+        return _sheets(content, wanted)
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # each layer of a damaged workbook fails in its own way
@@ -24,7 +24,7 @@ def read_sheets(content: bytes, sheet: str | None) -> tuple[dict[str, Grid], lis
         ) from None
 
 
-def _sheets(content: bytes, sheet: str | None) -> tuple[dict[str, Grid], list[str]]:
+def _sheets(content: bytes, wanted: list[str]) -> tuple[dict[str, Grid], list[str]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     if content.startswith(ZIP):
@@ -37,11 +37,13 @@ def _sheets(content: bytes, sheet: str | None) -> tuple[dict[str, Grid], list[st
     sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     names = [entry.name for entry in sheets]
     chosen = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
-    if sheet:
-        chosen = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-        if not chosen:
-            listed = ", ".join(map(quoted, names))
-            raise InputError(f"it has no sheet {quoted(sheet)}. Its sheets are {listed}.")
+    spelt = {name.strip().casefold(): name for name in names}
+    for sheet in wanted:
+        if sheet.strip().casefold() not in spelt:
+            raise InputError(
+                f"it has no sheet {quoted(sheet)}. Its sheets are {', '.join(map(quoted, names))}."
+            )
+    chosen = [spelt[sheet.strip().casefold()] for sheet in wanted] or chosen
     checked = {name: marks(name) for name in chosen}  # first, since it refuses a sheet too large to load
     return {name: _grid(book.get_sheet_by_name(name), checked[name]) for name in chosen}, names
 

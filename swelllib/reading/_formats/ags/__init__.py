@@ -14,7 +14,7 @@ from swelllib.reading._numbers import is_number
 _ROWS = {"CONG": "CONG test", "LSWL": "LSWL test", "SAMP": "sample with index tests"}
 
 
-def read_ags(text: str, sheet: str | None, remarks: Remarks) -> Grid:
+def read_ags(text: str, sheets: list[str], remarks: Remarks) -> Grid:
     """A grid whose row numbers are the file's lines, with the headers in row 0."""
     check_size(rows=text.count("\n"))
     groups, unread = read_groups(text, (*TESTS, "CONS", *JOINED), remarks)
@@ -22,8 +22,8 @@ def read_ags(text: str, sheet: str | None, remarks: Remarks) -> Grid:
         groups[curves] = fractions(curves, groups[curves])
     index_tests = {name: groups[name] for name in JOINED if groups[name]}
     groups["SAMP"] = samples_in(index_tests)
-    chosen = _choose({name: groups[name] for name in _ROWS if groups[name]}, sheet, unread, remarks)
-    if chosen == "CONG" and (swells := add_swells(groups["CONG"], groups["CONS"])):
+    chosen = _choose({name: groups[name] for name in _ROWS if groups[name]}, sheets, unread, remarks)
+    if "CONG" in chosen and (swells := add_swells(groups["CONG"], groups["CONS"])):
         remarks.note(
             f"CONS_SWELL is the first rise of a swell test, from its void ratios in CONS: "
             f"{rows_text(swells)}. Other increments are not read."
@@ -32,29 +32,37 @@ def read_ags(text: str, sheet: str | None, remarks: Remarks) -> Grid:
         unread.append("CONS")
     if unread:
         remarks.note(f"Laboratory groups that are not read: {', '.join(unread)}.")
-    rows, matched = joined_rows(groups[chosen], index_tests, remarks)
-    if chosen in TESTS and matched:
+    tests = [record for name in chosen if name in TESTS for record in groups[name]]
+    rows, matched = joined_rows(tests, index_tests, remarks)
+    if tests and matched:
         counts = ", ".join(f"{name} for {count}" for name, count in matched.items())
-        remarks.note(f"Joined by sample: {counts} of the {len(rows)} {chosen} rows.")
+        remarks.note(f"Joined by sample: {counts} of the {len(rows)} {chosen[0]} rows.")
+    if "SAMP" in chosen:
+        used = {result.line for row in rows.values() for result in row.values()}
+        for line, row in joined_rows(groups["SAMP"], index_tests, remarks)[0].items():
+            if {result.line for result in row.values()} - used:  # else a test's row has it all
+                rows[line] = row
     grid = _grid(rows, remarks)
-    grid.has_other_samples = chosen in TESTS and bool(groups["SAMP"])
+    grid.sheets_with_samples = [*chosen, "SAMP"] if groups["SAMP"] and "SAMP" not in chosen else []
     return grid
 
 
-def _choose(tables: dict[str, list[Record]], sheet: str | None, unread: list[str], remarks: Remarks) -> str:
-    """Which group gives the rows."""
+def _choose(
+    tables: dict[str, list[Record]], sheets: list[str], unread: list[str], remarks: Remarks
+) -> list[str]:
+    """Which groups give the rows."""
     if not tables:
         others = f" These laboratory groups are not read: {', '.join(unread)}." if unread else ""
         lost = "".join(f" {remark.text}" for remark in remarks if remark.level == "warning")
         raise InputError(f"this AGS file has no consolidation, swelling or index tests.{others}{lost}")
-    if (chosen := (sheet or "").strip().upper()) not in tables:
-        chosen = next(iter(tables))
-        if sheet:
-            remarks.note(f"--sheet has no effect, since this AGS file has no table {quoted(sheet)}.")
+    wanted = [sheet.strip().upper() for sheet in sheets]
+    for sheet in sorted(set(wanted) - set(tables)):
+        remarks.note(f"--sheet has no effect, since this AGS file has no table {quoted(sheet)}.")
+    chosen = [name for name in tables if name in wanted] or list(tables)[:1]
     each = {name: f"a row for each {_ROWS[name]} ({len(rows)})" for name, rows in tables.items()}
-    others = "".join(f" For {each[name]}, add --sheet {name}." for name in tables if name != chosen)
-    remarks.note(f"There is {each[chosen]}.{others}")
-    if chosen == "LSWL":
+    others = "".join(f" For {each[name]}, add --sheet {name}." for name in tables if name not in chosen)
+    remarks.note(f"There is {' and '.join(each[name] for name in chosen)}.{others}")
+    if "LSWL" in chosen:
         remarks.warn("LSWL holds index tests for swelling rock, and does not give their load.")
     return chosen
 

@@ -61,7 +61,7 @@ def joined_rows(
     for name, records in groups.items():
         treated = set(filter(_is_treated, records))
         doubts[_TREATED, name] += [record.line for record in treated]
-        shared = tuple(h for h in SAMPLE if h in tests[0].cells and h in records[0].cells)
+        shared = tuple(h for h in SAMPLE if tests and h in tests[0].cells and h in records[0].cells)
         samples = by_identity([record for record in records if record not in treated], shared)
         for test in tests if shared else ():
             sample = [record for record in samples.get(test.identity(shared), []) if _same_id(test, record)]
