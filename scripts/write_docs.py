@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from swelllib import errata, models
-from swelllib._site.pages import listing
+from swelllib._site import listing
 from swelllib._vocabulary import COLLECTION, DATA, DOCS, NOTEBOOKS, QUANTITIES
 from swelllib.claims import (
     KINDS,

@@ -3,8 +3,10 @@
 import re
 from html import escape
 from inspect import cleandoc
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["folded", "literal", "say", "show_table"]
 
@@ -28,7 +30,7 @@ def literal(text: object) -> str:
     return _without_maths(_MARKUP.sub(lambda mark: f"&#{ord(mark[0])};", " ".join(str(text).split())))
 
 
-def show_table(table: pd.DataFrame, decimals: int | None = None, *, index: bool = True) -> None:
+def show_table(table: "pd.DataFrame", decimals: int | None = None, *, index: bool = True) -> None:
     """Show every row and every character of `table`, which pandas would cut short. Cells stay text."""
     from IPython.display import display
 
@@ -36,7 +38,7 @@ def show_table(table: pd.DataFrame, decimals: int | None = None, *, index: bool 
     display({"text/html": page, "text/plain": plain}, raw=True)
 
 
-def folded(summary: str, *parts: str | pd.DataFrame) -> None:
+def folded(summary: str, *parts: "str | pd.DataFrame") -> None:
     """Show Markdown and tables, without their index, behind a `summary` line that opens on a click."""
     body = [cleandoc(part) if isinstance(part, str) else table_texts(part, None, False)[0] for part in parts]
     say("\n\n".join([f"<details><summary>{summary}</summary>", *filter(None, body), "</details>"]))
@@ -45,8 +47,9 @@ def folded(summary: str, *parts: str | pd.DataFrame) -> None:
 _folded = folded  # its name in notebooks copied from release 1.1
 
 
-def table_texts(table: pd.DataFrame, decimals: int | None, index: bool) -> tuple[str, str]:
+def table_texts(table: "pd.DataFrame", decimals: int | None, index: bool) -> tuple[str, str]:
     """The table as HTML and as plain text."""
+    import pandas as pd  # in a browser it is a download, which a sentence should not wait for
 
     def written(value: object) -> str:
         if value is None or value is pd.NA or value != value:

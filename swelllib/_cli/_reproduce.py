@@ -1,18 +1,28 @@
 """The commands `reproduce` and `copy`."""
 
 import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import swelllib
 from swelllib import InputError
-from swelllib._running import NotebookError, collection
-from swelllib._running.notebook import TIMEOUT
+from swelllib._cli._read import Columns, Constants, Sheet
+from swelllib._running import TIMEOUT, NotebookError, collection
+
+if TYPE_CHECKING:
+    from swelllib._site import Run
 
 
 def _run_with_progress(
-    notebooks: list[Path], workspace: Path, jobs: int, timeout: float
+    workspace: Path,
+    jobs: int,
+    timeout: float,
+    notebooks: Sequence[Path],
+    parameters: Mapping[Path, Mapping[str, Any]],
 ) -> dict[Path, NotebookError]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -22,16 +32,25 @@ def _run_with_progress(
     with Progress(*columns, console=console, refresh_per_second=2) as progress:
         task = progress.add_task("", total=len(notebooks))
         return collection.run(
-            notebooks, workspace, jobs=jobs, timeout=timeout, finished=lambda: progress.advance(task)
+            notebooks,
+            workspace,
+            jobs=jobs,
+            timeout=timeout,
+            parameters=parameters,
+            finished=lambda: progress.advance(task),
         )
 
 
 def reproduce(
+    context: typer.Context,
     names: Annotated[
         list[str] | None,
         typer.Argument(metavar="NAME", help="Run only these folders, such as buzzi2010 or lessons."),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the result goes.")] = Path("build/site"),
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="Where the result goes. With --data, the default is replication."),
+    ] = Path("build/site"),
     jobs: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="Notebooks at a time.  [default: one a core, up to 8]"),
@@ -39,47 +58,75 @@ def reproduce(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="Time limit for each notebook.")
     ] = TIMEOUT,
+    data: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Run the papers on your own tests, and judge their conclusions there."
+        ),
+    ] = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    constants: Constants = None,
 ) -> None:
     """Run the notebooks; write the conclusions, the ledger of claims, the figures and a site."""
-    from swelllib import _site, claims
+    from swelllib import _site
     from swelllib._running.destination import replacing
-    from swelllib.claims import KINDS, counted, gather, write_table
 
     if not 0 < timeout <= 1e6:
         raise InputError(f"--timeout takes seconds, above 0 and up to a million; got {timeout:g}.")
-    notebooks, jobs = collection.select(names or ()), jobs or min(collection.cores(), 8)
+    jobs = jobs or min(collection.cores(), 8)
+    flags = {"--sheet": [sheet] if isinstance(sheet, str) else sheet, "--column": columns, "--set": constants}
+    options = [word for flag, values in flags.items() for value in values or () for word in (flag, value)]
+    work: Callable[..., tuple[_site.Run, list[str]]]
+    if data is None:
+        if options:
+            raise InputError(f"{options[0]} says how to read a file: give one with --data.")
+        notebooks = collection.select(names or ())
+        work = partial(_site.reproduce, notebooks=notebooks)
+        written = ["claims.csv", "conclusions.csv", "coverage.csv"]
+    else:
+        taking = _site.taking_tables(names or ())
+        reading = swelllib.read(data, sheet=sheet, columns=columns or (), constants=constants or ())
+        for remark in reading.remarks:
+            print(f"{remark.level}: {remark.text}", file=sys.stderr)
+        work = partial(_site.replicate, notebooks=taking, data=data, reading=reading, options=options)
+        notebooks, written = list(taking), ["replication.csv", f"table/{reading.name}"]
+        if getattr(context.get_parameter_source("out"), "name", "") == "DEFAULT":
+            out = Path("replication")
     skipped = {Path("notebooks", path) for path in collection.select() if path not in notebooks}
-    written = ["index.html", "claims.csv", "conclusions.csv", "coverage.csv"]
-    expected = {*collection.shipped(), *map(Path, written)} - skipped
+    expected = {*collection.shipped(), *map(Path, ["index.html", *written])} - skipped
     with replacing(out, sorted(expected)) as workspace:
         collection.copy(workspace)
-        failures = _run_with_progress(notebooks, workspace, jobs, timeout)
-        for failure in failures.values():
-            print(failure, file=sys.stderr)
-        for path in skipped:
-            (workspace / path).unlink()
-        findings = gather(workspace / "notebooks", [path for path in notebooks if path not in failures])
-        conclusions, unjudged = claims.review(findings.claims)
-        for problem in unjudged:
+        run, unjudged = work(workspace, run=partial(_run_with_progress, workspace, jobs, timeout))
+        for problem in [*run.failures.values(), *unjudged]:
             print(problem, file=sys.stderr)
-        claims.restate(workspace / "notebooks", conclusions)
-        write_table(workspace, "claims", findings.claims)
-        write_table(workspace, "conclusions", (conclusion.record() for conclusion in conclusions))
-        write_table(workspace, "coverage", findings.coverage)
         print("Building the site", file=sys.stderr)
-        _site.build(workspace, findings, conclusions, failures, partial=bool(skipped), jobs=jobs)
-    ran = len(notebooks) - len(failures)
-    print(f"Notebooks run: {ran} of {len(notebooks)}. Figures drawn: {len(findings.figures)}.")
-    for paper, own in claims.by_paper(conclusions).items():
-        print(f"{claims.author(paper)}:")
-        for conclusion in own:
-            amended = f" ({conclusion.status_corrected} with errata)" if conclusion.status_corrected else ""
-            print(f"  {conclusion.status:11}{conclusion.says}{amended}")
-    for kind in KINDS:
-        if tally := counted(claim for claim in findings.claims if claim["kind"] == kind):
-            print(f"Ledger, {kind} rows: {tally}.")
+        _site.build(workspace, run, jobs=jobs)
+    print("\n".join(_summary(run, len(notebooks))))
     print(f"Open {out.resolve() / 'index.html'}")
-    raise typer.Exit(1 if failures or unjudged else 0)
+    raise typer.Exit(1 if run.failures or unjudged else 0)
+
+
+def _summary(run: "Run", notebooks: int) -> Iterator[str]:
+    from swelllib.claims import KINDS, author, by_paper, counted
+
+    unserved = len(run.replication.refusals) if run.replication else 0
+    ran = notebooks - unserved - len(run.failures)
+    yield f"Notebooks run: {ran} of {notebooks}. Figures drawn: {len(run.findings.figures)}."
+    if unserved:
+        yield f"The table cannot serve {unserved} of them. The site says what each needs."
+    for paper, own in by_paper(run.conclusions).items():
+        yield f"{author(paper)}:"
+        for one in (conclusion for conclusion in own if conclusion.rows):
+            remarks = [
+                "not firm" * (not one.firm and one.status != "untestable"),
+                f"{one.status_corrected} with errata" * bool(one.status_corrected),
+                f"on the paper's tests: {one.original.status}" if one.original else "",
+            ]
+            yield f"  {one.status:11}{one.says}" + f" ({'; '.join(filter(None, remarks))})" * any(remarks)
+    for kind in () if run.replication else KINDS:
+        if tally := counted(claim for claim in run.findings.claims if claim["kind"] == kind):
+            yield f"Ledger, {kind} rows: {tally}."
 
 
 def copy(

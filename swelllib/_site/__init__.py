@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from base64 import b64decode
 from collections.abc import Mapping, Sequence
 from importlib.metadata import distribution
 from pathlib import Path
@@ -11,11 +12,12 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from swelllib import __version__
-from swelllib._running import NotebookError
-from swelllib._site.pages import write_pages
-from swelllib.claims import Conclusion, Findings
+from swelllib._site._pages import listing, write_pages
+from swelllib._site._reproducing import replicate, reproduce, taking_tables
+from swelllib._site._run import Run
+from swelllib.claims import Findings
 
-__all__ = ["build"]
+__all__ = ["Run", "build", "listing", "replicate", "reproduce", "taking_tables"]
 
 # This build of MathJax is one file that loads no fonts or extensions, so it works from file://.
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
@@ -28,7 +30,7 @@ _SETTINGS = {
     "project": "swelllib",
     "release": __version__,
     "language": "en",
-    "extensions": ["myst_nb", "swelllib._site.rendering"],
+    "extensions": ["myst_nb", "swelllib._site._rendering"],
     "nb_execution_mode": "off",
     "nb_render_markdown_format": "myst",
     "myst_enable_extensions": ["amsmath", "dollarmath"],
@@ -55,21 +57,24 @@ _SETTINGS = {
 }
 
 
-def build(
-    workspace: Path,
-    findings: Findings,
-    conclusions: Sequence[Conclusion],
-    failures: Mapping[Path, NotebookError],
-    *,
-    partial: bool,
-    jobs: int,
-) -> None:
+def _save_originals(workspace: Path, findings: Findings, originals: Findings) -> None:
+    """Put the paper's own figure beside each that was drawn again, as NAME.paper.png."""
+    drawn = {(figure["notebook"], figure["figure"]) for figure in findings.figures}
+    for figure in originals.figures:
+        if (figure["notebook"], figure["figure"]) in drawn:
+            folder = workspace / "figures" / Path(figure["notebook"]).parent
+            (folder / f"{figure['figure']}.paper.png").write_bytes(b64decode(figure["png"]))
+
+
+def build(workspace: Path, run: Run, *, jobs: int) -> None:
     """Add the site to `workspace`, with each page beside its notebook. Nothing is executed."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name).resolve()
+        if run.replication:
+            _save_originals(workspace, run.findings, run.replication.originals)
         source, html = scratch / "source", scratch / "html"
         shutil.copytree(workspace, source)
-        write_pages(source, findings, conclusions, failures, partial)
+        write_pages(source, run)
         with patch_docutils(), docutils_namespace():
             options = {"confoverrides": _SETTINGS, "status": None, "warning": sys.stderr, "parallel": jobs}
             Sphinx(source, None, html, scratch / "doctrees", "html", **options).build()  # type: ignore[arg-type]

@@ -7,6 +7,7 @@ from swelllib.claims._findings import (
     VERDICTS,
     Findings,
     counted,
+    equations,
     gather,
     grouped,
     title_of,

@@ -84,6 +84,16 @@ def counted(claims: Iterable[Mapping[str, str]]) -> str:
     return ", ".join(f"{tally[name]} {word}" for name, word in words.items() if tally[name])
 
 
+def equations(coverage: Iterable[Row]) -> str:
+    """How many of the papers' equations are derived and how many quoted, as a sentence."""
+    bases = Counter(row["basis"] for row in coverage if row["item"].startswith("Eq."))
+    return (
+        f"Of the {bases.total()} numbered equations, {bases.total() - bases['quoted']} are derived or fitted "
+        f"again. The other {bases['quoted']} are only quoted, because the papers give no steps or no data "
+        "for them: each is written out and checked, but not derived."
+    )
+
+
 def grouped(claims: Sequence[dict[str, str]]) -> list[tuple[str, list[Row]]]:
     """The claims to show openly, under "", then those to fold, each group under its summary."""
     arithmetic = [claim for claim in claims if claim["kind"] == "arithmetic"]

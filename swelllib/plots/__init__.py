@@ -6,7 +6,7 @@ import textwrap
 from base64 import b64encode
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,10 +17,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.calibration import Calibration
 from swelllib.plots._far import FAR, mark_far
 from swelllib.prose import say
-from swelllib.regression import Terms
+
+if TYPE_CHECKING:
+    from swelllib.calibration import Calibration
+    from swelllib.regression import Terms
 
 __all__ = ["MARKERS", "collapse", "label", "mark_far", "one_to_one", "panels", "show"]
 
@@ -75,7 +77,9 @@ def one_to_one(axes: Axes, x: ArrayLike, y: ArrayLike, *, band: float | None = N
     axes.set(xlim=ends, ylim=ends, box_aspect=1)
 
 
-def collapse(axes: Axes, calibration: Calibration, groups: Terms, target: ArrayLike, **style: Any) -> None:
+def collapse(
+    axes: Axes, calibration: "Calibration", groups: "Terms", target: ArrayLike, **style: Any
+) -> None:
     """Scatter `target` against the calibrated number, on a logarithmic axis, with the fitted trend."""
     number = calibration.number(groups)
     axes.scatter(number, target, **(_point_style(number) | style))

@@ -8,7 +8,6 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 
 from swelllib._vocabulary import figures
-from swelllib.regression import Array
 
 FAR = "far"
 _SPANS = 10
@@ -44,7 +43,7 @@ def mark_far(axes: Axes) -> None:
             _mark(axes, x[far], np.full(far.sum(), edge), y[far], markers[1], axes.get_xaxis_transform())
 
 
-def _sides(values: Array) -> Array:
+def _sides(values: np.ndarray) -> np.ndarray:
     """1 above the middle three fifths of the values by `_SPANS` times their span, -1 as far below, else 0."""
     ordered, spared = np.sort(values), len(values) // 5
     if not spared or (low := ordered[spared]) == (high := ordered[-1 - spared]):
@@ -53,6 +52,6 @@ def _sides(values: Array) -> Array:
     return (values > high + reach) * 1.0 - (values < low - reach)
 
 
-def _mark(axes: Axes, x: Array, y: Array, values: Array, marker: str, frame: Any) -> None:
+def _mark(axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ndarray, marker: str, frame: Any) -> None:
     label = f"{len(values)} beyond the edge, to {figures(max(values, key=abs), 2)}"
     axes.add_line(Line2D(x, y, transform=frame, marker=marker, label=label, **_STYLE))

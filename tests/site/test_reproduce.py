@@ -159,19 +159,21 @@ def test_tables_are_in_reading_order_and_safe_in_a_spreadsheet(whole):
 def test_conclusions_are_judged_from_this_run_and_lead_the_papers_notebook(whole):
     evidence = "The slope is -2.0, and the fit's R2 is 0.50."
     assert rows(whole[1] / "conclusions.csv") == [
-        ["paper", "conclusion", "status", "evidence", "notebook"],
+        ["paper", "conclusion", "status", "evidence", "notebook", "agree", "differ", "unchecked", "firm"],
         [
             "smith2030",
             "The line is <straight>",
             "partly",
             f"{evidence} Status with the errata: holds.",
             "smith2030/fig01_line.ipynb",
+            *("1", "1", "0", "yes"),
         ],
     ]
     assert re.search("partly +The line is <straight>", whole[0].stdout)
     # The sources store no outputs, so these can come only from the run.
     first = nbformat.read(whole[1] / "notebooks/smith2030/paper.ipynb", 4).cells[1].outputs[0]
-    assert f"**partly** (holds with errata) | {evidence}" in first.data["text/markdown"]
+    shown = first.data["text/markdown"].replace("\N{NO-BREAK SPACE}", " ")
+    assert f"**partly** (holds with errata)<br><sub>1 agrees, 1 differs; firm</sub> | {evidence}" in shown
     assert "<strong>partly</strong>" in page(whole, "notebooks/smith2030/paper.html")
 
 
@@ -253,6 +255,9 @@ def test_users_file_is_never_overwritten(tmp_path, ours_once):
         (["--out", "swelllib/__init__.py"], "is a file"),
         (["--out", "swelllib/__init__.py/site"], "__init__.py"),
         (["--jobs", "0"], "--jobs"),
+        (["--set", "suction=1 kPa"], "give one with --data"),
+        (["lessons", "--data", "tests.csv"], "'lessons' is none. Choose from: smith2030."),
+        (["--data", "absent.csv"], "absent.csv"),
         (["--timeout", "nan"], "--timeout"),
     ],
 )

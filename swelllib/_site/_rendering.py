@@ -10,7 +10,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from swelllib._site.pages import TEMPLATES
+from swelllib._site._pages import TEMPLATES
 from swelllib.claims import title_of
 
 # Widgets and scripts are left out: they need a kernel or the network.
@@ -25,21 +25,26 @@ _FORMATS = (
 )
 
 
-def _figure(record: dict[str, str], width: int | str, page: PurePosixPath) -> str:
-    """The saved figure, linked at full size, with an anchor for the gallery."""
+def _figure(record: dict[str, str], width: int | str, page: PurePosixPath, source: Path) -> str:
+    """The saved figure, linked at full size, with an anchor for the gallery. The paper's own may follow."""
     name, text = record["figure"], escape(re.sub(r"[*`$]", "", record["caption"]))
-    path = "../" * (len(page.parts) - 1) + "/".join(["figures", *page.parts[1:-1], name])
+    saved = "/".join(["figures", *page.parts[1:-1], name])
+    path = "../" * (len(page.parts) - 1) + saved
+    original = (
+        "<details><summary>The same figure from the paper's table</summary>"
+        f'<img src="{path}.paper.png" width="{width}" alt=""></details>'
+    ) * (source / f"{saved}.paper.png").exists()
     return (
         f'<div class="drawn" id="figure-{name}"><a href="{path}.png">'
         f'<img src="{path}.png" width="{width}" alt="{text}"></a>'
-        f'<span><a href="{path}.png">PNG</a> · <a href="{path}.pdf">PDF</a></span></div>'
+        f'<span><a href="{path}.png">PNG</a> · <a href="{path}.pdf">PDF</a></span>{original}</div>'
     )
 
 
-def _prepare_output(output: nbformat.NotebookNode, page: PurePosixPath) -> None:
+def _prepare_output(output: nbformat.NotebookNode, page: PurePosixPath, source: Path) -> None:
     if "figure" in (record := output.metadata.get("swelllib", {})):
         output.data = {
-            "text/html": _figure(record, output.metadata.get("image/png", {}).get("width", ""), page)
+            "text/html": _figure(record, output.metadata.get("image/png", {}).get("width", ""), page, source)
         }
     elif claims := record.get("claims"):
         table = TEMPLATES.from_string('{% from "parts.jinja" import ledger %}{{ ledger(claims) }}')
@@ -87,7 +92,7 @@ def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
             cell.source = f"<details><summary>Show the answer</summary>\n\n{cell.source}\n\n</details>"
         for output in cell.get("outputs", []):
             if "data" in output:
-                _prepare_output(output, page)
+                _prepare_output(output, page, Path(app.srcdir))
     if notebook.cells and notebook.cells[0].source.startswith("# "):
         heading, _, rest = notebook.cells[0].source.partition("\n")
         notebook.cells[0].source = f"{heading}\n\n{_byline(path)}\n\n{rest}"

@@ -1,0 +1,83 @@
+"""Running notebooks for a site: on the papers' own tables, or on a user's."""
+
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from swelllib import claims
+from swelllib._running import NotebookError, collection, parameter_names
+from swelllib._site._run import Replication, Run
+from swelllib._vocabulary import NOTEBOOKS, InputError, locate
+from swelllib.reading import Reading
+
+Runner = Callable[[Sequence[Path], Mapping[Path, Mapping[str, Any]]], dict[Path, NotebookError]]
+"""Runs notebooks of the workspace, each with its parameters, and gives the failures."""
+
+
+def reproduce(workspace: Path, notebooks: Sequence[Path], run: Runner) -> tuple[Run, list[str]]:
+    """Run `notebooks` in a copy of the collection. Also gives a message for each conclusion not judged."""
+    failures = run(notebooks, {})
+    findings = _gathered(workspace, notebooks, failures)
+    conclusions, unjudged = claims.review(findings.claims)
+    claims.restate(workspace / "notebooks", conclusions)
+    claims.write_table(workspace, "claims", findings.claims)
+    claims.write_table(workspace, "conclusions", (conclusion.record() for conclusion in conclusions))
+    claims.write_table(workspace, "coverage", findings.coverage)
+    return Run(findings, conclusions, failures, partial=len(notebooks) < len(collection.select())), unjudged
+
+
+def taking_tables(names: Sequence[str]) -> dict[Path, list[str]]:
+    """The notebooks of the named papers, or of all, that take a table; each with its parameters for one."""
+    papers = sorted(path.parent.name for path in NOTEBOOKS.glob("*/paper.ipynb"))
+    if others := [name for name in names if Path(name).name not in papers]:
+        raise InputError(
+            f"--data reruns a paper, and '{others[0]}' is none. Choose from: {', '.join(papers)}."
+        )
+    found = {
+        notebook: [name for name in parameter_names(NOTEBOOKS / notebook) if name.split("_")[-1] == "data"]
+        for notebook in collection.select(names or papers)
+    }
+    return {notebook: names for notebook, names in found.items() if names}
+
+
+def replicate(
+    workspace: Path,
+    notebooks: Mapping[Path, Sequence[str]],
+    run: Runner,
+    data: str,
+    reading: Reading,
+    options: Sequence[str],
+) -> tuple[Run, list[str]]:
+    """As `reproduce`, with the file `data` for every table. `reading` is that file, read with `options`."""
+    table = Path("table", reading.name)
+    (workspace / table).parent.mkdir()
+    (workspace / table).write_bytes(locate(data).read_bytes())
+    if options:  # a notebook takes none
+        table = table.with_name(f"{table.stem}-as-read.csv")
+        (workspace / table).write_text(reading.to_csv(), encoding="utf-8")
+    given = f"../../{table.as_posix()}"
+    stopped = run(list(notebooks), {path: dict.fromkeys(names, given) for path, names in notebooks.items()})
+    refusals = {
+        path: error.message.partition(" It has ")[0]  # the page lists the columns once
+        for path, error in stopped.items()
+        if error.name == InputError.__name__
+    }
+    failures = {path: error for path, error in stopped.items() if path not in refusals}
+    findings = _gathered(workspace, [path for path in notebooks if path not in refusals], failures)
+    originals, papers = claims.gather(), {path.parts[0] for path in notebooks}
+    own, unjudged = claims.review(row for row in originals.claims if row["paper"] in papers)
+    reasons = refusals | dict.fromkeys(failures, "Its notebook failed.")
+    lacks = {path.as_posix(): reason for path, reason in reasons.items()}
+    conclusions = claims.replicate(own, originals.claims, findings.claims, lacks)
+    claims.restate(workspace / "notebooks", conclusions)
+    claims.write_table(workspace, "replication", (conclusion.record() for conclusion in conclusions))
+    replication = Replication(reading, table, shlex.join(options), refusals, originals)
+    return Run(findings, conclusions, failures, partial=False, replication=replication), unjudged
+
+
+def _gathered(workspace: Path, notebooks: Sequence[Path], failures: Mapping[Path, object]) -> claims.Findings:
+    """What `notebooks` found. The others go, so that no page shows the outputs of an earlier run."""
+    for path in set(collection.select()) - set(notebooks):
+        (workspace / "notebooks" / path).unlink()
+    return claims.gather(workspace / "notebooks", [path for path in notebooks if path not in failures])
