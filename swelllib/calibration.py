@@ -143,7 +143,8 @@ def r2_map(groups: Terms, target: ArrayLike, grid: Mapping[str, ArrayLike], *, t
 
     A combination that makes the number constant, such as all zeros, explains nothing and gets 0.
     """
-    logs, response = _checked(_logs(groups), target)
+    logs, response = _checked(_logs(groups), target, as_one=True)
+    logs -= logs.iloc[0]  # so that a constant group has no variance at all
     candidates = _candidates(logs, grid)
     if _curve(trend) is None:
         covariance = np.cov(np.column_stack([logs[list(grid)], response]), rowvar=False)
@@ -242,10 +243,12 @@ def _solve_all(matrices: Array, vectors: Array) -> tuple[Array, Mask]:
 def _squared_correlation(covariance: Array, candidates: Array) -> Array:
     """R2 of each column of exponents, from the covariance of (log groups, target) or a stack of such."""
     explained = (covariance[..., -1, :-1] @ candidates) ** 2
-    spread = ((covariance[..., :-1, :-1] @ candidates) * candidates).sum(axis=-2) * covariance[
-        ..., -1, -1, None
-    ]
-    return np.divide(explained, spread, out=np.zeros_like(explained), where=spread > 0)
+    between, variance = covariance[..., :-1, :-1], covariance[..., -1, -1, None]
+    spread = ((between @ candidates) * candidates).sum(axis=-2)
+    varies = spread > 1e-12 * (np.diagonal(between, axis1=-2, axis2=-1) @ candidates**2)  # groups may cancel
+    return np.divide(
+        explained, spread * variance, out=np.zeros_like(explained), where=varies & (variance > 0)
+    )
 
 
 def _first_best(scores: Array) -> np.intp:

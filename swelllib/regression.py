@@ -222,8 +222,13 @@ def _matrix(terms: Terms) -> Array:
         raise InputError(f"Every term needs one value per row, but {sizes}.") from error
 
 
-def _checked(terms: Terms, target: ArrayLike, scale: Scale | None = None) -> tuple[pd.DataFrame, Array]:
-    """The terms as a table and the target on its scale, once they are known to allow a fit."""
+def _checked(
+    terms: Terms, target: ArrayLike, scale: Scale | None = None, *, as_one: bool = False
+) -> tuple[pd.DataFrame, Array]:
+    """The terms as a table and the target on its scale, once they are known to allow a fit.
+
+    Terms that are fitted `as_one`, in a given ratio, need not be told apart.
+    """
     table, measured = _frame(terms), _matrix({"the target": target})[:, 0]
     matrix = table.to_numpy()
     if len(measured) != len(table):
@@ -239,9 +244,11 @@ def _checked(terms: Terms, target: ArrayLike, scale: Scale | None = None) -> tup
         raise InputError(
             f"Value {bad[0] + 1} of the target is {measured[bad[0]]:g}, too small for its logarithm."
         )
-    _require_rows(len(table), table.shape[1] + 1)
+    _require_rows(len(table), 2 if as_one else table.shape[1] + 1)
     if np.ptp(response) == 0:
         raise InputError("The target is constant, so there is nothing to explain.")
+    if as_one:
+        return table, response
     if (constant := np.ptp(matrix, axis=0) <= 1e-12 * np.abs(matrix).max(axis=0)).any():
         names = ", ".join(f"'{name}'" for name in table.columns[constant])
         raise InputError(f"Constant in every row, so its effect cannot be found: {names}.")

@@ -109,3 +109,15 @@ def test_bad_input_names_its_cause(groups, options, message):
 def test_a_power_trend_refuses_a_negative_target():
     with pytest.raises(InputError, match="logarithm of the target"):
         calibrate({"a": [1, 2, 3, 4]}, [-1, -2, -3, 1], trend="power")
+
+
+def test_a_search_takes_groups_that_are_constant_or_cancel():
+    load, strain = np.array([5.0, 20, 90]), [9.0, 6.5, 2.0]
+    alone = np.corrcoef(np.log(load), strain)[0, 1] ** 2
+    grid = {"a": [0, 1], "b": [0, 1]}
+    assert r2_map({"a": [0.7] * 3, "b": load}, strain, grid) == pytest.approx(
+        np.array([[0, alone], [0, alone]])
+    )
+    assert r2_map({"a": 3 / load, "b": load}, strain, grid) == pytest.approx(
+        np.array([[0, alone], [alone, 0]])
+    )
