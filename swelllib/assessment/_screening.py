@@ -2,18 +2,29 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, label_columns
 from swelllib.models import Model, catalogue
 from swelllib.reading import Reading
 
 # NHBC Standards, Chapter 4.2: the least modified plasticity index [%] of each volume-change potential.
 POTENTIALS = {"high": 40, "medium": 20, "low": 10, "not shrinkable": 0}
 LEAST_FINES = 35  # %; by the same rule, a soil is shrinkable only with more
+_USED = [
+    "liquid_limit",
+    "plastic_limit",
+    "plasticity_index",
+    "passing_425",
+    "fines",
+    "clay_fraction",
+    "depth",
+]
+_ROUNDING = 1.5  # %; results that are reported to the whole number may differ by this
 _CHEAPEST_FIRST = ("water_content", "plastic_limit", "liquid_limit", "dry_unit_weight")
 
 
@@ -32,7 +43,8 @@ class Screening:
     """The rows of a table that have a liquid limit or a plasticity index, classified."""
 
     samples: pd.DataFrame
-    """Those rows, with `modified_index`, `soil_class` and `potential`: empty where a limit is lacking."""
+    """Those rows, with `modified_index`, `soil_class`, `potential`, the value that it was `decided_by`, and
+    any `doubt`. They are empty where a limit is lacking."""
     next_tests: dict[tuple[str, ...], list[Model]]
     """The published models that each set of further measurements would allow, the cheapest set first."""
     own_reading: Reading | None = None
@@ -43,12 +55,6 @@ class Screening:
         """The number of samples with each potential that occurs, the highest first."""
         found = self.samples["potential"].value_counts()
         return {name: int(found[name]) for name in POTENTIALS if name in found}
-
-    @property
-    def unlikely(self) -> pd.Index:
-        """The rows above the U-line."""
-        index = self.samples["plasticity_index"]
-        return self.samples.index[(index > 0) & (index > u_line(self.samples["liquid_limit"]) + 1e-9)]
 
 
 def screen_file(reading: Reading) -> Screening | None:
@@ -64,19 +70,35 @@ def screen_file(reading: Reading) -> Screening | None:
 
 def screen(table: pd.DataFrame) -> Screening | None:
     """Classify the rows of `table`, as `swelllib.read` gives it; None if it has no Atterberg limits."""
-    used = ["liquid_limit", "plasticity_index", "passing_425", "fines", "depth"]
-    samples = table.assign(**{name: np.nan for name in used if name not in table})
-    samples = samples.dropna(subset=used[:2], how="all")
+    samples = table.assign(**{name: np.nan for name in _USED if name not in table})
+    samples = samples.dropna(subset=["liquid_limit", "plasticity_index"], how="all")
     if "top_depth" in samples:
         samples["depth"] = samples["depth"].fillna(samples["top_depth"])
     if samples.empty:
         return None
-    limit, index = samples["liquid_limit"], samples["plasticity_index"]
-    samples["passing_425"] = samples["passing_425"].where(lambda passing: passing > 1)  # or it is a fraction
-    # Without the sieve, all of the soil counts as fine: the cautious reading.
-    modified = (index * samples["passing_425"].fillna(100) / 100).round(9)
-    levels = {"not shrinkable": (samples["fines"] <= LEAST_FINES) & index.notna()}
-    potential = _first(levels, _first({name: modified >= least for name, least in POTENTIALS.items()}))
+    if any(model.target in table for model in catalogue()):  # several tests on one sample
+        labels = [name for names in label_columns(table).values() for name in names]
+        samples = samples.drop_duplicates([*labels, *_USED])
+    limit = samples["liquid_limit"]
+    index, passing, fines, doubts = _trusted(samples)
+    modified = (index * passing.fillna(100) / 100).round(9)
+    coarse = (fines <= LEAST_FINES) & (modified >= POTENTIALS["low"])
+    potential = np.where(coarse, "not shrinkable", _potential(modified))
+    reasons = {
+        "": index.isna(),
+        "non-plastic": index == 0,
+        "fines {fines:.3g} %": coarse,
+        "modified PI {modified:.3g} %": passing.notna(),
+    }
+    decided_by = [
+        reason.format(fines=share, modified=value)
+        for reason, share, value in zip(_first(reasons, "PI {modified:.3g} %"), fines, modified, strict=True)
+    ]
+    cleared = potential == "not shrinkable"
+    for name in ("high", "medium"):
+        doubts[f"its PI alone gives {name}, so check the grading"] = cleared & (_potential(index) == name)
+    doubts["the PI is very low for such a liquid limit"] = (index < POTENTIALS["low"]) & (limit >= 50)
+    doubts["above the U-line, where natural soils are rare"] = (index > 0) & (index > u_line(limit) + 1e-9)
     clay = index >= a_line(limit) - 1e-9
     classes = {
         "": limit.isna() | index.isna(),
@@ -85,8 +107,36 @@ def screen(table: pd.DataFrame) -> Screening | None:
         "CL": clay & (index > 7),
         "CL-ML": clay & (index >= 4),
     }
-    found = samples.assign(modified_index=modified, soil_class=_first(classes, "ML"), potential=potential)
+    found = samples.assign(
+        plasticity_index=index,
+        modified_index=modified,
+        soil_class=_first(classes, "ML"),
+        potential=potential,
+        decided_by=decided_by,
+        doubt=["; ".join(compress(doubts, row)) for row in zip(*doubts.values(), strict=True)],
+    )
     return Screening(found, _next_tests(samples))
+
+
+def _trusted(samples: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series, dict[str, pd.Series]]:
+    """The index, the share passing 425 µm and the fines. Where values conflict, the cautious one is kept."""
+    index, passing, fines = (samples[name] for name in ("plasticity_index", "passing_425", "fines"))
+    difference = (samples["liquid_limit"] - samples["plastic_limit"]).round(9)
+    understated = difference > index + _ROUNDING
+    index = index.mask(understated, difference)
+    # A share of 1 or less is a fraction, or a code for "not measured".
+    false_passing = (index > 0) & ((passing <= 1) | (passing < fines - _ROUNDING))
+    false_fines = (index > 0) & ((fines <= 1) | (fines < samples["clay_fraction"] - _ROUNDING))
+    doubts = {
+        "the PI given is less than LL - PL, which is used": understated,
+        "the share passing 425 µm is too small to be true, and is not used": false_passing,
+        "the fines are too few to be true, and are not used": false_fines,
+    }
+    return index, passing.mask(false_passing), fines.mask(false_fines), doubts
+
+
+def _potential(index: pd.Series) -> Any:
+    return _first({name: index.round(9) >= least for name, least in POTENTIALS.items()})
 
 
 def _first(choices: dict[str, pd.Series], otherwise: Any = "") -> Any:

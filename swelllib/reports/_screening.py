@@ -27,14 +27,17 @@ _HEADERS = {
     "liquid_limit": "LL [%]",
     "plasticity_index": "PI [%]",
     "passing_425": "Passing 425 µm [%]",
+    "fines": "Fines [%]",
     "modified_index": "Modified PI [%]",
     "soil_class": "Class",
     "potential": "Volume-change potential",
+    "decided_by": "Decided by",
+    "doubt": "Doubt",
 }
 
 
-def summary(screening: Screening) -> list[str]:
-    """Three sentences that suit the console and Markdown alike: the finding, its limit, and the next step."""
+def summary(screening: Screening, tested: bool = False) -> list[str]:
+    """For console or Markdown: the finding, its limit and, unless swell was `tested`, the next step."""
     counts, samples = screening.counts, count(len(screening.samples), "sample")
     shares = listed(f"{name} in {number:,}" for name, number in counts.items())
     finding = f"Volume-change potential of {samples}, by the NHBC rule: {shares}."
@@ -42,7 +45,13 @@ def summary(screening: Screening) -> list[str]:
         finding += f" There is no plasticity index for the other {unclassed:,}."
     if not counts:
         finding = f"No plastic limit is given for the {samples}, and a class needs one."
-    return [finding, "A class is a screening, not a design value.", _next_step(screening)]
+    for doubt, rows in screening.samples.query("doubt != ''").groupby("doubt", sort=False):
+        finding += f" Check {rows_of(rows.index)} ({listed(rows['potential'].unique(), 'or')}): {doubt}."
+    return [
+        finding,
+        "A class is a screening, not a design value.",
+        *([] if tested else [_next_step(screening)]),
+    ]
 
 
 def record(screening: Screening) -> dict[str, Any]:
@@ -58,8 +67,8 @@ def record(screening: Screening) -> dict[str, Any]:
     }
 
 
-def show(screening: Screening) -> None:
-    """The section of the report: the rule, the charts, each sample, and what to measure next."""
+def show(screening: Screening, tested: bool = False) -> None:
+    """The report's section: the rule, charts, each sample and, unless swell was `tested`, the next step."""
     say("## Screening by Atterberg limits")
     if own := screening.own_reading:
         warnings = [literal(remark.text) for remark in own.remarks if remark.level == "warning"]
@@ -71,6 +80,11 @@ def show(screening: Screening) -> None:
         _explain(screening)
         _draw(screening.samples)
         _list(screening.samples)
+    if not tested:
+        _show_next_tests(screening)
+
+
+def _show_next_tests(screening: Screening) -> None:
     say(f"### What to measure next\n\n{_next_step(screening)}")
     steps = [
         [listed(map(words, tests)).capitalize(), listed(dict.fromkeys(words(m.target) for m in models))]
@@ -108,14 +122,12 @@ def _explain(screening: Screening) -> None:
     **Both are a screening, not design values.** They describe the material. How far it swells also depends
     on how dry and dense it is, and on the load.""")
     lacking = screening.samples.index.difference(samples.index)
-    unsieved = samples["passing_425"].isna().sum()
+    unsieved = samples["decided_by"].str.startswith("PI").sum()
     remarks = {
         f"The share passing 425 µm is not known for {count(unsieved, 'sample')}. The plasticity index "
         "is then used unmodified, which can only overstate the potential.": unsieved,
         f"There is no plasticity index, and so no class, in {rows_of(lacking)}. If that is because the soil "
         "is non-plastic, it is not shrinkable.": len(lacking),
-        f"**Check the limits in {rows_of(screening.unlikely)}:** they lie above the U-line, where natural "
-        "soils are rare.": len(screening.unlikely),
     }
     if said := [text for text, applies in remarks.items() if applies]:
         say("\n\n".join(said))
@@ -190,7 +202,8 @@ def _labels(samples: pd.DataFrame) -> pd.DataFrame:
 
 
 def _list(samples: pd.DataFrame) -> None:
-    found = samples[list(_HEADERS)].dropna(axis="columns", how="all").round(2).rename(columns=_HEADERS)
+    found = samples[list(_HEADERS)].replace("", None).dropna(axis="columns", how="all")
+    found = found.round(2).rename(columns=_HEADERS)
     table = pd.concat([samples.index.to_series(name="Row"), _labels(samples), found], axis="columns")
     if len(table) <= _OPEN_ROWS:
         show_table(table, index=False)
@@ -198,6 +211,9 @@ def _list(samples: pd.DataFrame) -> None:
         known = samples[samples["potential"] != ""]
         counted = pd.crosstab(known["soil_class"].replace("", "none").rename("Class"), known["potential"])
         show_table(counted[[name for name in POTENTIALS if name in counted]].rename(columns=str.capitalize))
+        if "Doubt" in found:
+            say("**These samples need a second look:**")
+            show_table(table[found["Doubt"].notna()].head(_OPEN_ROWS), index=False)
         rest = f"These are the first {_MOST_ROWS:,}; results.json has all." * (len(table) > _MOST_ROWS)
         folded(f"Each of the {count(len(table), 'sample')}", rest, table.head(_MOST_ROWS))
     if met := [

@@ -53,6 +53,40 @@ def test_the_limits_of_each_potential(values, potential):
 
 
 @pytest.mark.parametrize(
+    ("values", "potential", "decided_by", "doubt"),
+    [
+        ({"passing_425": 60, "fines": 50}, "medium", "modified PI 27 %", ""),
+        ({"passing_425": 90, "fines": 0}, "high", "modified PI 40.5 %", "fines are too few"),
+        ({"fines": 0.9}, "high", "PI 45 %", "fines are too few"),
+        ({"fines": 9, "clay_fraction": 50}, "high", "PI 45 %", "fines are too few"),
+        ({"passing_425": 9.8, "fines": 90}, "high", "PI 45 %", "425 µm is too small"),
+        ({"passing_425": 9.8}, "not shrinkable", "modified PI 4.41 %", "alone gives high"),
+        ({"passing_425": 100, "fines": 30}, "not shrinkable", "fines 30 %", "alone gives high"),
+        ({"plastic_limit": 25, "plasticity_index": 4.5}, "high", "PI 45 %", "less than LL - PL"),
+        ({"plasticity_index": 0}, "not shrinkable", "non-plastic", "very low"),
+        ({"plasticity_index": 0, "liquid_limit": np.nan, "fines": 0}, "not shrinkable", "non-plastic", ""),
+        ({"plasticity_index": 12, "liquid_limit": 30, "fines": 25}, "not shrinkable", "fines 25 %", ""),
+    ],
+)
+def test_no_doubtful_value_lowers_a_potential_in_silence(values, potential, decided_by, doubt):
+    found = screen(pd.DataFrame([{"liquid_limit": 70, "plasticity_index": 45} | values], dtype=float))
+    [sample] = report.record(found)["samples"]
+    assert (sample["potential"], sample["decided_by"]) == (potential, decided_by)
+    assert bool(found.samples.doubt[0]) == bool(doubt)
+    assert doubt in report.summary(found)[0]
+
+
+def test_a_sample_with_several_swell_tests_counts_once_and_needs_no_next_step(shown):
+    tests = {"Hole": ["A", "A", "B"], "liquid_limit": 70.0, "plasticity_index": 45.0, "fines": 30.0}
+    found = screen(pd.DataFrame(tests | {"swelling_strain": [5, 3, 4]}))
+    assert found.counts == {"not shrinkable": 2}
+    assert len(report.summary(found, tested=True)) == 2
+    report.show(found, tested=True)
+    assert "fines 30 % | its PI alone gives high" in shown.text
+    assert "measure next" not in shown.text
+
+
+@pytest.mark.parametrize(
     ("limit", "index", "name"),
     [(50, 21.9, "CH"), (50, 21, "MH"), (49, 22, "CL"), (40, 12, "ML"), (25, 7, "CL-ML"), (20, 3, "ML")],
 )
@@ -84,7 +118,7 @@ def test_the_section_names_its_rule_and_its_limit(reading, shown):
 def test_many_samples_are_counted_folded_and_drawn_against_depth(shown):
     table = pd.DataFrame({"liquid_limit": 70.0, "plasticity_index": [45, 60, np.nan] * 20, "depth": 2.0})
     report.show(screen(table))
-    for words in ("CH | 40", "<summary>Each of the 60", "limits in rows 1, 4,", "no class, in rows 2, 5,"):
+    for words in ("CH | 40", "<summary>Each of the 60", "above the U-line", "no class, in rows 2, 5,"):
         assert words in shown.text
     assert "against depth" in shown.figures["screening"]["caption"]
 
