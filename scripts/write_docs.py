@@ -12,6 +12,7 @@ from swelllib import errata, models
 from swelllib._site import listing
 from swelllib._vocabulary import COLLECTION, DATA, DOCS, NOTEBOOKS, QUANTITIES
 from swelllib.claims import (
+    BASES,
     KINDS,
     STATUSES,
     VERDICTS,
@@ -20,6 +21,7 @@ from swelllib.claims import (
     author,
     by_paper,
     counted,
+    equations,
     foremost,
     gather,
     label,
@@ -32,7 +34,13 @@ from swelllib.claims import (
 from swelllib.claims import table as conclusions_table
 
 PICTURES = DOCS / "findings"
-PAGES = (COLLECTION / "README.md", DOCS / "models.md", DOCS / "discrepancies.md", NOTEBOOKS / "index.ipynb")
+PAGES = (
+    COLLECTION / "README.md",
+    DOCS / "reproducing.md",
+    DOCS / "models.md",
+    DOCS / "discrepancies.md",
+    NOTEBOOKS / "index.ipynb",
+)
 MARKED = re.compile(r"(<!-- generated: (\w+) -->).*?(<!-- end -->)", re.DOTALL)
 
 Row = dict[str, str]
@@ -171,6 +179,15 @@ def contents() -> str:
     )
 
 
+def vocabulary() -> str:
+    """The words of the CSV files."""
+    columns = {"`verdict`": VERDICTS, "`kind`": KINDS, "`basis`": BASES}
+    return "\n\n".join(
+        table([column, "Meaning"], ([f"`{word}`", meaning] for word, meaning in words.items()))
+        for column, words in columns.items()
+    )
+
+
 def judged(found: Findings) -> list[Conclusion]:
     conclusions, problems = review(found.claims)
     if problems:
@@ -188,6 +205,8 @@ def blocks() -> dict[str, str]:
         "findings": gallery(found, ""),
         "index_findings": gallery(found, "../"),
         "contents": contents(),
+        "equations": equations(found.coverage),
+        "vocabulary": vocabulary(),
         "rule": table(
             ["Status", "When"], ([f"`{name}`", when.capitalize()] for name, when in STATUSES.items())
         ),

@@ -26,7 +26,7 @@ from swelllib._vocabulary import InputError
 if TYPE_CHECKING:
     from swelllib.reading import load, read
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["InputError", "load", "read"]
 __path__.append(str(Path(__file__).with_name("_released")))
 

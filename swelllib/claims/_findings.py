@@ -12,10 +12,10 @@ import pandas as pd
 from swelllib._vocabulary import NOTEBOOKS, csv_files, csv_text, files
 
 VERDICTS = {
-    "reproduced": "Within one unit of the last printed digit",
+    "reproduced": "Within one unit of the last printed digit; a count, a word or a bound must be met exactly",
     "close": "Within 1 %, or within the stated reading accuracy of a chart",
     "differs": "Neither; the note gives the cause, or what was tried",
-    "not_checkable": "The paper does not print the data",
+    "not_checkable": "The paper does not print the data, or the tests are too few",
 }
 KINDS = {
     "result": "A fitted or derived finding",
