@@ -1,7 +1,9 @@
 """The lessons, their tables and their sliders."""
 
 import re
-from itertools import pairwise
+import subprocess
+import sys
+from itertools import pairwise, takewhile
 from types import SimpleNamespace
 
 import nbformat
@@ -162,3 +164,16 @@ def test_the_project_runs_on_a_students_own_table(run_notebook, tmp_path):
     )
     assert re.search(r"^depth \|.*\| 1/2 \|", run.text, re.MULTILINE)
     assert "law found for jet" in run.text
+
+
+def test_the_first_answer_is_checked_before_any_heavy_package_is_loaded():
+    """In the browser each package is a download."""
+    cells = [cell for cell in nbformat.read(LESSONS[0], 4).cells if cell.cell_type == "code"]
+    opening = [cell.source for cell in takewhile(lambda cell: not tagged(cell, "solution"), cells)]
+    answers = [
+        "assert check('1.1', 'M/L^2T^2') and check('1.1', 'kN/m3') and not check('1.1', 'M L^-3')",
+        "assert check('2.3', '74 TJ') and check('3.1', 'F/(mu v D), rho v D/mu')",
+    ]
+    heavy = {"numpy", "pandas", "matplotlib", "scipy", "sympy", "pint", "ipywidgets"}
+    script = "\n".join([*opening, *answers, f"import sys; assert not sys.modules.keys() & {heavy}"])
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
