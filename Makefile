@@ -9,6 +9,13 @@ endif
 RUN := .venv/$(BIN)/python
 READY := .venv/.installed
 TOOLS := build/classroom-tools
+# Some pins have no wheels for a Python newer than 3.14, which gets the latest versions that pyproject.toml allows.
+TOO_NEW = $(shell $(PYTHON) -c "import sys; sys.version_info >= (3, 15) and print('yes')")
+EVERYTHING := .[test,bench]
+UNPINNED := note: requirements.txt is for Python 3.11 to 3.14, so newer packages are installed. Stored outputs may \
+differ. For the exact versions, delete .venv and run: make PYTHON=python3.14
+# IPython would prefer the packages of another environment that is active.
+unexport VIRTUAL_ENV
 
 .PHONY: reproduce test lint check-install lab classroom bench refresh
 
@@ -49,7 +56,8 @@ refresh: $(READY)
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c "import sys; sys.version_info < (3, 11) and sys.exit('Python 3.11 or later is needed: make PYTHON=...')"
 	$(PYTHON) -m venv .venv
-	$(RUN) -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(if $(TOO_NEW),@echo "$(UNPINNED)")
+	$(RUN) -m pip install --quiet --disable-pip-version-check $(if $(TOO_NEW),-e "$(EVERYTHING)",-r requirements.txt -e .)
 	@$(RUN) -c "open('$(READY)', 'w').close()"
 
 $(TOOLS)/.installed: classroom/requirements.txt | $(READY)
