@@ -4,7 +4,7 @@ import ast
 import json
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from swelllib._running.kernels import Kernels
 
 TIMEOUT = 600.0  # seconds
-METADATA = {
+_METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
@@ -67,17 +67,15 @@ def _plain(value: Any) -> Any:
     raise InputError(f"A notebook parameter cannot be a {type(value).__name__}.")
 
 
-def _save(notebook: "NotebookNode", output: Path) -> None:
+def save(notebook: Any, output: Path, as_text: Callable[[Any], str]) -> None:
     """Write whole or not at all, and without timings or paths, so that equal runs give equal files."""
-    import nbformat
-
-    notebook.metadata = METADATA
+    notebook["metadata"] = _METADATA
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         if not cell.metadata.get("tags"):
             cell.metadata.pop("tags", None)
     partial = output.with_name(f".{output.name}.partial")
-    partial.write_bytes(f"{nbformat.writes(notebook)}\n".encode(errors="backslashreplace"))
+    partial.write_bytes(f"{as_text(notebook)}\n".encode(errors="backslashreplace"))
     partial.replace(output)
 
 
@@ -149,7 +147,7 @@ def execute(
     finally:
         if kernels is None:
             provider.close()
-    _save(notebook, output)
+    save(notebook, output, nbformat.writes)
     if failure:
         raise failure
     return notebook

@@ -9,7 +9,8 @@ import io
 import json
 import os
 import sys
-import traceback
+from collections.abc import Iterator
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from typing import Any
 
 from IPython.core.displayhook import DisplayHook
@@ -20,7 +21,7 @@ from traitlets.config import Config
 _outputs: list[dict[str, Any]] = []
 
 
-class _Stream(io.TextIOBase):
+class _Stream(io.StringIO):
     def __init__(self, name: str) -> None:
         self.name = name
 
@@ -46,33 +47,32 @@ class _LastValue(DisplayHook):
         _outputs.append({"output_type": "execute_result", **shown})
 
 
-def main() -> None:
-    """Run the cells, and end without the slow unloading of every library."""
-    replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(2, 1)
-    gc.set_threshold(100_000)  # imports make many objects and little garbage
+def run(folder: str, sources: list[str]) -> Iterator[str]:
+    """Each cell's outputs as a line of JSON, from running the cells in this process."""
     shell = InteractiveShell.instance(
         config=Config(HistoryManager={"enabled": False}),
         display_pub_class=_Publisher,
         displayhook_class=_LastValue,
         separate_out2="",
     )
-    sys.stdout, sys.stderr = _Stream("stdout"), _Stream("stderr")
-    folder, sources = json.load(sys.stdin)
-    os.chdir(folder)
-    for source in sources:
-        result = shell.run_cell(source, store_history=True)
-        if (error := result.error_before_exec or result.error_in_exec) is not None:
-            failure = {"ename": type(error).__name__, "evalue": str(error)}
-            _outputs.append(
-                {"output_type": "error", "traceback": traceback.format_exception(error), **failure}
-            )
-        print(json.dumps(_outputs), file=replies, flush=True)
-        _outputs.clear()
-        if error is not None:
-            break
-    os._exit(0)
+    if shell.execution_count > 1:
+        shell.reset()
+    with chdir(folder), redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
+        for source in sources:
+            _outputs.clear()
+            result = shell.run_cell(source, store_history=True)
+            if (error := result.error_before_exec or result.error_in_exec) is not None:
+                yield json.dumps(
+                    [{"output_type": "error", "ename": type(error).__name__, "evalue": str(error)}]
+                )
+                return
+            yield json.dumps(_outputs)
 
 
 if __name__ == "__main__":
-    main()
+    replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    for line in run(*json.load(sys.stdin)):
+        print(line, file=replies, flush=True)
+    os._exit(0)  # without the slow unloading of every library

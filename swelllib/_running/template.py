@@ -9,15 +9,17 @@ import math
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import psutil
-
-from swelllib._running.notebook import METADATA, TIMEOUT, NotebookError, checked
+from swelllib._running.folder import protect, staging
+from swelllib._running.notebook import TIMEOUT, NotebookError, checked, save
+from swelllib._running.page import page
 from swelllib._running.processes import environment, kill
 
+FILES = ("results.json", "report.ipynb", "report.html")
 _INJECTED = "injected-parameters"  # papermill's tag, so that it replaces this cell in a later run
 
 
@@ -29,6 +31,20 @@ class Node(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
+
+
+def write_report(template: Path, data: Path, out: Path, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Run `template` on `data`, put `FILES` in the folder `out`, and return the contents of results.json.
+
+    The template has the parameters `data` and `results_file`, and saves its results in the latter.
+    A run that fails or is interrupted leaves `out` as it was.
+    """
+    protect([data], [out / name for name in FILES])
+    with staging(out, template.stem) as stage:
+        given = {**parameters, "data": data, "results_file": "results.json"}
+        notebook = run_template(template, stage / "report.ipynb", given)
+        (stage / "report.html").write_text(page(notebook, data.name), "utf-8", "backslashreplace")
+        return json.loads((stage / "results.json").read_text(encoding="utf-8"))
 
 
 def run_template(
@@ -48,9 +64,7 @@ def run_template(
         for shown in cell.outputs:
             if shown.output_type == "error":
                 raise NotebookError(source, place, shown.ename, shown.evalue)
-    notebook["metadata"] = METADATA
-    text = json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)
-    output.write_bytes(f"{text}\n".encode(errors="backslashreplace"))
+    save(notebook, output, partial(json.dumps, indent=1, sort_keys=True, ensure_ascii=False))
     return notebook
 
 
@@ -64,8 +78,14 @@ def _inject(notebook: Node, values: Mapping[str, Any]) -> None:
     notebook.cells.insert(tagged.index(True) + 1, cell)
 
 
-def _run(sources: list[str], folder: Path, timeout: float) -> tuple[list[bytes], tuple[str, str]]:
+def _run(sources: list[str], folder: Path, timeout: float) -> tuple[Sequence[str | bytes], tuple[str, str]]:
     """A line of outputs for each cell that ran to its end, and the error to give if some are missing."""
+    if sys.platform == "emscripten":  # a browser starts no processes
+        from swelllib._running.shell import run
+
+        return list(run(str(folder), sources)), ("", "")
+    import psutil
+
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile,
         psutil.Popen(

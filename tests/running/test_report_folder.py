@@ -1,12 +1,15 @@
-"""A report never costs the user a file."""
+"""A run never costs the user a file."""
 
 import json
+import os
 import shutil
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
-from swelllib._running.folder import FILES, find_calibration, staging
+from swelllib import InputError
+from swelllib._running import FILES, find_calibration, staging
 
 
 def report(out, command, run):
@@ -95,11 +98,27 @@ def test_a_link_is_not_written_through_and_a_moved_folder_is_still_known(tmp_pat
     assert runs(out) == all_from(1) | {"kept-1/report.html": 0}
 
 
+def homework(out, run, students="ab"):
+    names = ["key.csv", *(f"sheets/{student}.ipynb" for student in students)]
+    with staging(out, "homework", expected=names) as stage:
+        (stage / "sheets").mkdir()
+        for name in names:
+            (stage / name).write_text(json.dumps({"run": run}), encoding="utf-8")
+
+
+def everything(out):
+    return {path: path.is_file() and path.read_bytes() for path in out.rglob("*")}
+
+
 @pytest.mark.parametrize("before", [True, False])
-@pytest.mark.parametrize("move", range(1, 8))
-def test_an_interrupt_at_any_move_loses_nothing_and_mixes_nothing(tmp_path, monkeypatch, move, before):
+@pytest.mark.parametrize("move", range(1, 9))
+@pytest.mark.parametrize(
+    "second", [lambda out: report(out, "discover", 1), lambda out: homework(out, 1, "bc")]
+)
+def test_an_interrupt_at_any_move_leaves_the_folder_as_it_was(tmp_path, monkeypatch, second, move, before):
     report(tmp_path, "rerun", 0)
-    replace, calls = Path.replace, []
+    homework(tmp_path, 0)
+    replace, calls, earlier = Path.replace, [], everything(tmp_path)
 
     def interrupted(path, target):
         calls.append(path)
@@ -110,5 +129,68 @@ def test_an_interrupt_at_any_move_loses_nothing_and_mixes_nothing(tmp_path, monk
 
     monkeypatch.setattr(Path, "replace", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        report(tmp_path, "discover", 1)
-    assert runs(tmp_path) == all_from(1) | all_from(0, "kept-1/")
+        second(tmp_path)
+    assert everything(tmp_path) == earlier
+
+
+@pytest.mark.parametrize("locked", ["key.csv", "sheets/a.ipynb", "sheets/b.ipynb", "results.json"])
+def test_a_locked_file_is_named_and_nothing_is_lost(tmp_path, monkeypatch, locked):
+    report(tmp_path, "rerun", 0)
+    homework(tmp_path, 0)
+    replace, earlier = os.replace, everything(tmp_path)
+
+    def as_on_windows(source, target):
+        if tmp_path / locked in (Path(source), Path(target)):
+            raise PermissionError(13, "Used by another process")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    with pytest.raises(InputError, match=f"{Path(locked).name} cannot be replaced .Used by another process"):
+        report(tmp_path, "rerun", 1) if locked in FILES else homework(tmp_path, 1, "bc")
+    assert everything(tmp_path) == earlier
+
+
+def test_a_tree_replaces_its_own_last_run_and_no_other_commands(tmp_path):
+    homework(tmp_path, 0, "abc")
+    report(tmp_path, "rerun", 1)
+    with staging(tmp_path, "reproduce", expected=[]) as stage:
+        (stage / "index.html").write_text('{"run": 2}', encoding="utf-8")
+    (tmp_path / "sheets" / "c.ipynb").write_text('{"run": "edited"}', encoding="utf-8")
+    homework(tmp_path, 3, "b")
+    ours = {"key.csv": 3, "sheets/b.ipynb": 3, "sheets/c.ipynb": "edited"}
+    assert runs(tmp_path) == all_from(1) | {"index.html": 2} | ours
+    with pytest.raises(InputError, match="c.ipynb .* would be overwritten"):
+        homework(tmp_path, 4, "c")
+    assert [path.name for path in tmp_path.glob(".*")] == [".swelllib.json"]
+
+
+def test_folders_written_by_the_releases_are_known(tmp_path, capsys):
+    content = b'{"run": 0}'
+    checksum, sheets = sha256(content).hexdigest(), ["key.csv", "sheets/z.ipynb"]
+    (tmp_path / "sheets").mkdir()
+    for name in (*FILES, *sheets):
+        (tmp_path / name).write_bytes(content)
+    (tmp_path / ".swelllib.json").write_text(json.dumps(dict.fromkeys(sheets, checksum)))
+    (tmp_path / ".swelllib-report.json").write_text(json.dumps(dict.fromkeys(FILES, ["rerun", checksum])))
+    report(tmp_path, "rerun", 1)
+    homework(tmp_path, 2, "a")
+    assert runs(tmp_path) == all_from(1) | {"key.csv": 2, "sheets/a.ipynb": 2}
+    assert capsys.readouterr().err == ""
+
+
+def test_a_folder_is_not_left_behind_by_a_run_that_fails(tmp_path):
+    with pytest.raises(ZeroDivisionError), staging(tmp_path / "out"):
+        raise ZeroDivisionError
+    assert everything(tmp_path) == {}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="reads POSIX permissions")
+def test_outputs_and_the_folder_they_are_made_in_have_ordinary_permissions(tmp_path):
+    out, mask = tmp_path / "out", os.umask(0o002)
+    try:
+        homework(out, 0)
+        with staging(out) as stage:  # on Windows, a file takes its permissions from this folder
+            modes = {(path.is_dir(), path.stat().st_mode & 0o777) for path in (out, stage, *out.rglob("*"))}
+    finally:
+        os.umask(mask)
+    assert modes == {(True, 0o775), (False, 0o664)}
