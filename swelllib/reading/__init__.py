@@ -29,6 +29,7 @@ from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, _sources
 from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.encoding import decode
+from swelllib.reading._formats.workbook import read_sheets
 from swelllib.reading._grid import Remark, Remarks, option, rows_text
 from swelllib.reading._headers import meanings
 from swelllib.reading._table import interpret

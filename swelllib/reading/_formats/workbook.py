@@ -12,10 +12,10 @@ from swelllib.reading._grid import Edge, Grid, Stored, check_size, quoted, rows_
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_sheets(content: bytes, wanted: list[str]) -> tuple[dict[str, Grid], list[str]]:
+def read_sheets(content: bytes, wanted: list[str] | None) -> tuple[dict[str, Grid], list[str]]:
     """The sheets named or else the visible ones, and the names of all."""
     try:
-        return _sheets(content, wanted)
+        return _sheets(content, wanted or [])
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # each layer of a damaged workbook fails in its own way
