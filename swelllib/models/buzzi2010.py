@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from swelllib._vocabulary import InputError
 from swelllib.calibration import _TRENDS, _intervals, _logs
 from swelllib.models._record import Form, Model, positive
-from swelllib.regression import Array, Fit
+from swelllib.models._soils import soil_labels
+from swelllib.regression import FEWEST_TESTS, Array, Fit, folds
 
 __all__ = [
+    "clays",
     "groups",
     "halves",
     "partial_groups",
@@ -23,6 +25,7 @@ __all__ = [
     "relative_steps",
     "simulated_wetting",
     "swelling_strain",
+    "trials",
     "volumetric_strain",
 ]
 
@@ -144,6 +147,30 @@ def halves(tests: pd.DataFrame, seed: int = 0) -> tuple[pd.DataFrame, pd.DataFra
             f"The column 'subset' must hold 'calibration' and 'prediction' only; it has {found}."
         )
     return tests[subset == "calibration"], tests[subset == "prediction"]
+
+
+def clays(tests: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The sets to calibrate one by one, by name: each soil that has eight tests or more.
+
+    If those soils hold less than half of the tests, all the tests are one set.
+    """
+    if (soil := soil_labels(tests).get("soil")) is None:
+        return {"All tests": tests}
+    large = {str(name): part for name, part in tests.groupby(soil, sort=False) if len(part) >= FEWEST_TESTS}
+    enough = 2 * sum(map(len, large.values())) >= len(tests)
+    return large if enough else {f"{soil.nunique()} soils together": tests}
+
+
+def trials(tests: pd.DataFrame) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Pairs of tests to calibrate on and tests to predict, with no random split.
+
+    They are the `halves` that a table of one clay names. Otherwise each test of each of the `clays` is left
+    out in turn, or a tenth of them above 100 tests.
+    """
+    sets = clays(tests).values()
+    if "subset" in tests and len(sets) == 1:
+        return [halves(tests)]
+    return [(clay[~left_out], clay[left_out]) for clay in sets for _, left_out in folds(len(clay))]
 
 
 def _log_trend(printed: dict[str, float], pi: dict[str, Array]) -> Array:
