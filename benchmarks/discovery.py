@@ -12,11 +12,11 @@ import tempfile
 from dataclasses import dataclass, replace
 from math import nan
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 import pandas as pd
-from laws import PRACTICE, RESERVED, Law
+from laws import IMPERFECT, IMPERFECT_RESERVED, PRACTICE, RESERVED, Law
 
 from swelllib import read
 from swelllib.discovery import Discovery, discover
@@ -28,6 +28,8 @@ RELEASE = "f82c20c"  # the search for one number only
 SETS = {  # the laws, and their first seed. The last two show the limits, and have no target
     "practice": (PRACTICE, 0),
     "reserved": (RESERVED, 1000),
+    "imperfect": (IMPERFECT, 0),
+    "imperfect-reserved": (IMPERFECT_RESERVED, 1000),
     "few": ([replace(law, rows=min(law.rows, 25), wild=min(law.wild, 1)) for law in RESERVED], 2000),
     "noisy": ([replace(law, rows=min(law.rows, 100), noise=max(law.noise, 0.1)) for law in RESERVED], 3000),
 }
@@ -55,10 +57,12 @@ class Mark:
 
     @property
     def is_right(self) -> bool:
-        """The simple groups are as many as the law's and form exactly the same products; in noise, none."""
+        """No row is lost, and the simple groups form exactly the law's products; in noise there are none."""
         found = self.found.law
         if self.law.groups is None:
             return found.verdict == "none"
+        if len(found.rows) + len(found.outliers) < self.law.rows:
+            return False
         true, given = [Group(text) for text in self.law.groups], [group.simple for group in found.groups]
         lacks_constant = any(powers.missing for powers in (*found.groups, found.scale) if powers)
         if found.verdict == "none" or len(true) != len(given) or lacks_constant != self.law.hidden:
@@ -80,9 +84,9 @@ def mark(law: Law, seed: int) -> Mark:
     with tempfile.TemporaryDirectory() as folder:
         law.table(seed).to_csv(Path(folder, "table.csv"), index=False, float_format="%.6g")
         reading = read(Path(folder, "table.csv"), raw=True)
-    start = perf_counter()
+    start = process_time()
     found = discover(reading, "y", incomplete=True)
-    return Mark(law, found, perf_counter() - start)
+    return Mark(law, found, process_time() - start)
 
 
 def summary(marks: list[Mark]) -> tuple[str, bool]:
@@ -165,4 +169,4 @@ if __name__ == "__main__":
         groups = ", ".join(str(group.simple) for group in result.groups) or "no group"
         notes = [result.verdict, groups, *result.doubts, *["other wild rows"] * (not each.names_wild_rows)]
         print("right" if each.is_right else "WRONG", f"{each.law.name}: {'; '.join(notes)}", flush=True)
-    print(summary(done)[0])
+    print(f"{summary(done)[0]}; {sum(each.seconds for each in done):.1f} s of processor time")

@@ -1,6 +1,7 @@
 """Simulated tables with known laws, for the tally of `discover`. Every value is invented.
 
-`PRACTICE` was used while the search was written. `RESERVED` was written with it, and run only after.
+`PRACTICE` and `IMPERFECT` were used while the search was written. The two `RESERVED` lists were written with
+them, and run only after.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from scipy.special import erfc, exp1, j1
 class Law:
     """`inputs` has a "name unit least greatest" for each column. `groups` is None for pure noise.
 
+    An input is spread evenly in its logarithm, or in itself if it reaches zero.
     The scatter is `noise` times the value, or if `even` times the standard deviation. `wild` rows have a
     slip of the pen. Inputs share a `correlation`, or lie on a grid with so many `levels`. The `hidden`
     constant is left out of the table.
@@ -45,9 +47,9 @@ class Law:
                 own = random.integers(self.levels, size=self.rows) / (self.levels - 1)
             mix = np.sqrt([self.correlation, 1 - self.correlation])
             place = mix @ [shared, own] / mix.sum()
-            values[name] = columns[f"{name} [{unit}]"] = (
-                float(least) ** (1 - place) * float(greatest) ** place
-            )
+            low, high = float(least), float(greatest)
+            spread = low ** (1 - place) * high**place if low > 0 else low + place * (high - low)
+            values[name] = columns[f"{name} [{unit}]"] = spread
         exact = self.formula(SimpleNamespace(**values)) * np.ones(self.rows)
         errors = self.noise * random.normal(size=self.rows)
         measured = exact + errors * exact.std() if self.even else exact * exp(errors)
@@ -211,5 +213,44 @@ RESERVED = [
         noise=0.2),
     Law("Noise in correlated columns", SLOW + "; H m 1 10", "-", lambda x: 5, None, 200, 1, correlation=0.9),
     Law("Noise in a length", "a m 1 9; b m 1 9; t s 1 9; v m/s 1 9", "m", lambda x: 2, None, 20, noise=0.1),
+]
+
+# A student's measurements: an offset, a small effect that no column holds, or a number that reaches zero.
+G = "g m/s2 9.81 9.81"
+IMPERFECT = [
+    Law("Pendulum measured 1 cm short", f"L m 0.1 2; {G}", "s",
+        lambda x: 2 * pi * sqrt((x.L + 0.01) / x.g), (), 20, noise=0.001),
+    Law("Fall timed 20 ms late", f"h m 0.2 3; {G}; m kg 0.01 0.5", "s",
+        lambda x: sqrt(2 * x.h / x.g) + 0.02, (), 30, noise=0.003),
+    Law("Spring with a mass of its own", "m kg 0.1 2; k N/m 10 100", "s",
+        lambda x: 2 * pi * sqrt((x.m + 0.015) / x.k), (), 25, noise=0.002),
+    Law("Blast that starts late", "t s 2e-4 0.06; E J 8e13 8e13; rho kg/m3 1.2 1.2", "m",
+        lambda x: (x.E * (x.t - 7e-5) ** 2 / x.rho) ** 0.2, (), 25, noise=0.005),
+    Law("Resonance with a mass 3 % out", SPRING, "-",
+        lambda x: gain(x.w * sqrt((x.m + 0.06) / x.k), 0.2), (OMEGA,), 60, noise=0.003),
+    Law("Lift through zero", "v m/s 10 40; rho kg/m3 1 1.3; A m2 0.2 1; a rad -0.15 0.2", "N",
+        lambda x: x.rho * x.v**2 * x.A * (0.1 + 2.8 * x.a), ("a",), 40),
+    Law("Range from level to upright", f"v m/s 3 12; {G}; a rad 0 1.5; m kg 0.01 0.1", "m",
+        lambda x: x.v**2 / x.g * sin(2 * x.a), ("a",), 50, levels=7),
+    Law("Smooth and rough pipes", "Re - 4e3 1e7; r - 0 0.03", "-", lambda x: colebrook(x.Re, x.r),
+        ("Re", "r"), 80, levels=6),
+]
+IMPERFECT_RESERVED = [
+    Law("Jet with the head read 5 mm low", f"h m 0.05 1; {G}; rho kg/m3 800 1200", "m/s",
+        lambda x: sqrt(2 * x.g * (x.h + 0.005)), (), 20, noise=0.003),
+    Law("Pipe with an end correction", "L m 0.15 1.2; c m/s 330 350", "1/s",
+        lambda x: x.c / (4 * (x.L + 0.012)), (), 24, noise=0.002),
+    Law("Discharge with a stray capacitance", "R ohm 1e3 1e6; C F 2e-10 1e-8", "s",
+        lambda x: x.R * (x.C + 3e-11), (), 30, noise=0.005),
+    Law("Wire with a contact resistance", "r ohm*m 5e-7 1.5e-6; L m 0.3 2; I A 0.1 1; A m2 5e-8 5e-8", "V",
+        lambda x: x.I * (x.r * x.L / x.A + 0.2), (), 30),
+    Law("Gas with a dead volume", "n mol 0.002 0.01; E J/mol 2300 3000; V m3 2e-5 1e-4", "Pa",
+        lambda x: x.n * x.E / (x.V + 1.5e-6), (), 40, noise=0.003),
+    Law("Waves with the depth 2 cm out", f"L m 1 30; h m 0.3 5; {G}", "m/s",
+        lambda x: sqrt(x.g * x.L / (2 * pi) * tanh(2 * pi * (x.h + 0.02) / x.L)), ("h/L",), 50, noise=0.002),
+    Law("Polariser", "I W/m2 10 100; a rad -1.5 1.5", "W/m2", lambda x: x.I * (0.02 + cos(x.a) ** 2), ("a",),
+        40),
+    Law("Block on a slope", f"{G}; m kg 0.1 2; a rad 0 1.2; f - 0.1 0.6", "N",
+        lambda x: x.m * x.g * (sin(x.a) + x.f * cos(x.a)), ("a", "f"), 80, levels=6),
 ]
 # fmt: on
