@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
+from math import comb
 from typing import TYPE_CHECKING, Any
 
-from swelllib._vocabulary import InputError, Unit, read_unit
+from swelllib._vocabulary import InputError, Unit, count, listed, read_unit
 from swelllib.pi._algebra import null_vector, rank, row_reduce
 from swelllib.pi._notation import read_product
 from swelllib.pi._powers import BASE_SYMBOLS, Dimension, Group
@@ -16,15 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 GroupLike = str | Mapping[str, Any]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _listed(words: Iterable[object]) -> str:
-    *first, last = map(str, words)
-    return f"{', '.join(first)} and {last}" if first else last
+_MOST_CHOICES = 20_000  # of repeating variables, which take some ten seconds
 
 
 def _escaped(text: str) -> str:
@@ -92,13 +85,13 @@ class Analysis:
         used = {name for group in self._groups(completed) for name in group}
         if missing := [self._names[p] for p in completed if p not in chosen and self._names[p] in used]:
             raise InputError(
-                f"Too few repeating variables for a rank of {self.rank}: add {_listed(missing)}, for example."
+                f"Too few repeating variables for a rank of {self.rank}: add {listed(missing)}, for example."
             )
         return completed
 
     def _require_known(self, names: Iterable[str]) -> None:
         if unknown := [repr(name) for name in names if name not in self._dimensions]:
-            raise InputError(f"There is no variable {_listed(unknown)}; there are {_listed(self._names)}.")
+            raise InputError(f"There is no variable {listed(unknown)}; there are {listed(self._names)}.")
 
     def _group(self, reduced: dict[int, list[Fraction]], free: int) -> Group:
         group = Group({self._names[column]: power for column, power in null_vector(reduced, free).items()})
@@ -119,11 +112,19 @@ class Analysis:
     def sets(self) -> list[list[Group]]:
         """The set from every choice of repeating variables, `groups` first.
 
-        Sets that differ only in the order or the powers of their groups count as one.
+        Sets that differ only in the order or the powers of their groups count as one. More than 20,000
+        choices are refused.
         """
+        size = self.rank - len(self._forced)
+        candidates = [at for at, name in enumerate(self._names) if at and self._dimensions[name]]
+        if (choices := comb(len(candidates), size)) > _MOST_CHOICES:
+            raise InputError(
+                f"There are {choices:,} ways to choose {size} repeating variables among these, and at most "
+                f"{_MOST_CHOICES:,} are tried. Give fewer variables, or name the repeating ones for one set."
+            )
         # A group made this way is fixed, up to a power, by which variables are in it.
         found = {frozenset(map(frozenset, self.groups)): self.groups}
-        for chosen in combinations(range(1, len(self._names)), self.rank - len(self._forced)):
+        for chosen in combinations(candidates, size):
             reduced = row_reduce(self._rows, [*chosen, *self._forced])
             if len(reduced) == self.rank:
                 groups = self._groups(reduced)
@@ -166,7 +167,7 @@ class Analysis:
                     for b in self._bases
                     if b in left
                 )
-                problems.append(f"{label}: this group still has {_listed(parts)}.")
+                problems.append(f"{label}: this group still has {listed(parts)}.")
             elif not group:
                 problems.append(f"{label}: this is a constant, with no variable left in it.")
             elif rank([*independent, exponents]) == len(independent):
@@ -174,20 +175,20 @@ class Analysis:
             else:
                 independent.append(exponents)
         if len(proposed) < len(self.groups):
-            problems.append(f"A complete set has {_count(len(self.groups), 'group')}, not {len(proposed)}.")
+            problems.append(f"A complete set has {count(len(self.groups), 'group')}, not {len(proposed)}.")
         return Check(problems)
 
     def _summary(self) -> str:
-        size, groups = _count(len(self._names), "variable"), _count(len(self.groups), "dimensionless group")
+        size, groups = count(len(self._names), "variable"), count(len(self.groups), "dimensionless group")
         repeating = [name for name in self.repeating if name not in self.unused]
         return f"{size}, rank {self.rank}: {groups}." + (
-            f" Repeating: {_listed(repeating)}." if repeating else ""
+            f" Repeating: {listed(repeating)}." if repeating else ""
         )
 
     def _remarks(self) -> list[str]:
         remarks = [why_unused(name, dependent=name == self._names[0]) for name in self.unused]
         if self.rank < len(self._bases):
-            bases, ways = _listed(self._bases).capitalize(), _count(self.rank, "independent combination")
+            bases, ways = listed(self._bases).capitalize(), count(self.rank, "independent combination")
             remarks.append(f"{bases} appear, but only in {ways}: it is the rank that counts.")
         return remarks + self._unit_remarks
 

@@ -1,70 +1,97 @@
 """The usual names of groups. Dimensions alone cannot tell Reynolds from Péclet, so names must fit as well."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cache
+from itertools import product
 
+from swelllib._vocabulary import read_unit
 from swelllib.pi._notation import read_product
 
-# What a variable stands for: its exponents of mass, length and time, and the names that it goes by.
+Exponents = Mapping[str, Fraction]
+
+# What a variable stands for: its unit, and the names that it goes by. Some units leave no doubt.
 _ROLES = {
-    "density": ((1, -3, 0), r"(rho|ρ)(_?(0|f|fluid|air|water|inf))?|(fluid_)?density"),
-    "speed": ((0, 1, -1), r"[uv](_?(0|inf|mean))?|(flow_|mean_)?(speed|velocity)"),
-    "sound": ((0, 1, -1), r"[cv]_?sound|sound_speed|speed_of_sound"),
-    "size": ((0, 1, 0), r"[ldrhx](_?0)?|length|diameter|radius|depth|chord|size"),
-    "gravity": ((0, 1, -2), r"g|gravity"),
-    "viscosity": ((1, -1, -1), r"mu|μ|µ|eta|η|(dynamic_)?viscosity"),
-    "kinematic": ((0, 2, -1), r"nu|ν|(kinematic_)?viscosity"),
-    "diffusivity": ((0, 2, -1), r"alpha|α|kappa|κ|thermal_diffusivity"),
-    "consolidation": ((0, 2, -1), r"c_?v"),
-    "tension": ((1, 0, -2), r"sigma|σ|gamma|γ|surface_tension"),
-    "pressure": ((1, -1, -2), r"(d|δ|delta_?)p|pressure_drop"),
-    "frequency": ((0, 0, -1), r"f|frequency"),
-    "time": ((0, 0, 1), r"t|time"),
-    "voids": ((0, 3, 0), r"v_?v(oids?)?(_?[0o])?|voids?_volume"),
-    "solids": ((0, 3, 0), r"v_?s(olids?)?|solids?_volume"),
-    "water": ((0, 3, 0), r"v_?w(ater)?(_?[0o])?|water_volume"),
-    "water_mass": ((1, 0, 0), r"m_?w(ater)?(_?[0o])?|water_mass"),
-    "solids_mass": ((1, 0, 0), r"m_?s(olids?)?|(solids?|dry)_mass"),
+    "density": ("kg/m3", r"(rho|ρ)(_?(0|f|l|fluid|air|water|inf))?|((fluid|air|water|liquid)_)?density"),
+    "speed": ("m/s", r"[uv](_?(0|inf|mean))?|((flow|mean|wind|air)_)?(speed|velocity)"),
+    "sound": ("m/s", r"[ac]0?|[cv]_?sound|sound_speed|speed_of_sound"),
+    "size": ("m", r"[ldrhx](_?0)?|(\w+_)?(length|diameter|radius)|depth|height|chord|size"),
+    "gravity": ("m/s2", r"g|gravity"),
+    "viscosity": ("Pa s", r".*"),
+    "kinematic": ("m2/s", r"nu|ν|.*visc.*"),
+    "diffusivity": ("m2/s", r"a|alpha|α|kappa|κ|thermal_diffusivity"),
+    "consolidation": ("m2/s", r"c_?v"),
+    "tension": ("N/m", r"sigma|σ|gamma|γ|surface_tension"),
+    "pressure": ("Pa", r"(d|δ|delta_?)p|pressure_drop"),
+    "frequency": ("1/s", r"f|freq|(\w+_)?frequency"),
+    "time": ("s", r"t|time"),
+    "expansion": ("1/K", r".*"),
+    "heating": ("K", r"(d|δ|∆|delta)_?t.*|.*diff.*|t\w*-t\w*"),
+    "conductivity": ("W/(m K)", r".*"),
+    "capacity": ("J/(kg K)", r"c_?p?|.*heat.*"),
+    "transfer": ("W/(m2 K)", r".*"),
+    "voids": ("m3", r"v_?v(oids?)?(_?[0o])?|voids?_volume"),
+    "solids": ("m3", r"v_?s(olids?)?|solids?_volume"),
+    "water": ("m3", r"v_?w(ater)?(_?[0o])?|water_volume"),
+    "water_mass": ("kg", r"m_?w(ater)?(_?[0o])?|water_mass"),
+    "solids_mass": ("kg", r"m_?s(olids?)?|(solids?|dry)_mass"),
 }
+# Where several would serve, as Rayleigh's and Grashof's do beside Prandtl's, the earlier is the more usual.
 _FORMS = {
-    "density*speed*size/viscosity": "Reynolds number",
-    "speed*size/kinematic": "Reynolds number",
-    "speed/sqrt(gravity*size)": "Froude number",
-    "speed/sound": "Mach number",
-    "density*speed^2*size/tension": "Weber number",
-    "density*gravity*size^2/tension": "Bond number",
-    "viscosity*speed/tension": "capillary number",
-    "pressure/(density*speed^2)": "Euler number",
-    "frequency*size/speed": "Strouhal number",
-    "speed*size/diffusivity": "Péclet number",
-    "kinematic/diffusivity": "Prandtl number",
-    "diffusivity*time/size^2": "Fourier number",
-    "consolidation*time/size^2": "time factor",
-    "voids/solids": "void ratio",
-    "water/voids": "degree of saturation",
-    "water_mass/solids_mass": "water content",
+    "Reynolds number": "speed*size/kinematic",
+    "Rayleigh number": "gravity*expansion*heating*size^3/(kinematic*diffusivity)",
+    "Prandtl number": "kinematic/diffusivity",
+    "Grashof number": "gravity*expansion*heating*size^3/kinematic^2",
+    "Péclet number": "speed*size/diffusivity",
+    "Nusselt or Biot number": "transfer*size/conductivity",
+    "Froude number": "speed/sqrt(gravity*size)",
+    "Mach number": "speed/sound",
+    "Weber number": "density*speed^2*size/tension",
+    "Bond number": "density*gravity*size^2/tension",
+    "capillary number": "viscosity*speed/tension",
+    "Ohnesorge number": "kinematic*sqrt(density/(tension*size))",
+    "Euler number": "pressure/(density*speed^2)",
+    "Strouhal number": "frequency*size/speed",
+    "Fourier number": "diffusivity*time/size^2",
+    "time factor": "consolidation*time/size^2",
+    "void ratio": "voids/solids",
+    "degree of saturation": "water/voids",
+    "water content": "water_mass/solids_mass",
 }
-_BY_ROLES = {frozenset(form := read_product(text)): (form, name) for text, name in _FORMS.items()}
+_IN_OTHER_TERMS = {"kinematic": "(viscosity/density)", "diffusivity": "(conductivity/(density*capacity))"}
 
 
-def _role(variable: str, dimension: Mapping[str, Fraction] | None) -> str:
-    for role, (powers, spellings) in _ROLES.items():
-        expected = {base: p for base, p in zip(("mass", "length", "time"), powers, strict=True) if p}
-        if dimension == expected and re.fullmatch(spellings, variable.lower().replace(" ", "_")):
-            return role
-    return "unknown"
+@cache
+def _forms() -> list[tuple[str, Exponents]]:
+    texts = list(_FORMS.items())
+    for role, terms in _IN_OTHER_TERMS.items():
+        texts = [
+            (name, way) for name, text in texts for way in dict.fromkeys([text, text.replace(role, terms)])
+        ]
+    return [(name, {role: p for role, p in read_product(text).items() if p}) for name, text in texts]
 
 
-def familiar_name(
-    group: Mapping[str, Fraction], dimensions: Mapping[str, Mapping[str, Fraction]]
-) -> str | None:
+def _role(variable: str, dimension: Exponents | None) -> str | None:
+    spelling = variable.lower().replace(" ", "_")
+    fitting = (role for role, (_, names) in _ROLES.items() if re.fullmatch(names, spelling))
+    return next((role for role in fitting if read_unit(_ROLES[role][0]).powers == dimension), None)
+
+
+def familiar_groups(dimensions: Mapping[str, Exponents]) -> Iterator[tuple[str, Exponents]]:
+    """The name and usual form of every familiar group that these variables can make."""
+    roles = {variable: _role(variable, dimension) for variable, dimension in dimensions.items()}
+    for name, form in _forms():
+        for variables in product(*([v for v in roles if roles[v] == role] for role in form)):
+            yield name, dict(zip(variables, form.values(), strict=True))
+
+
+def familiar_name(group: Exponents, dimensions: Mapping[str, Exponents]) -> str | None:
     """The name of the group, saying so if it is a power of the usual form."""
-    roles = {_role(variable, dimensions.get(variable)): power for variable, power in group.items()}
-    if len(roles) < len(group) or frozenset(roles) not in _BY_ROLES:
-        return None
-    form, name = _BY_ROLES[frozenset(roles)]
-    power, *others = {roles[role] / form[role] for role in roles}
-    if others:
-        return None
-    return name if power == 1 else f"inverse {name}" if power == -1 else f"{name} to the power {power}"
+    for name, form in familiar_groups({v: dimensions[v] for v in group if v in dimensions}):
+        if form.keys() == group.keys() and len(powers := {group[v] / form[v] for v in group}) == 1:
+            power = powers.pop()
+            return (
+                name if power == 1 else f"inverse {name}" if power == -1 else f"{name} to the power {power}"
+            )
+    return None

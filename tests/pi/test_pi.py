@@ -157,6 +157,9 @@ def test_check_says_what_is_wrong(groups, problem):
         ({"v": "m/s", "g": "m/s2", "L": "m"}, "Froude number"),
         ({"g": "m/s2", "v": "m/s", "L": "m"}, "Froude number to the power -2"),
         ({"Vv": "m3", "Vs": "m3"}, "void ratio"),
+        ({"U": "m/s", "c": "m/s"}, "Mach number"),
+        ({"mu": "Pa s", "cp": "J/(kg K)", "k": "W/(m K)"}, "Prandtl number"),
+        ({"h": "W/(m2 K)", "D": "m", "k": "W/(m K)"}, "Nusselt or Biot number"),
         ({"v": "m/s", "L": "m", "alpha": "m2/s"}, "Péclet number"),
         ({"v": "m/s", "L": "m", "q": "m2/s"}, None),
         ({"Vv": "m/s", "Vs": "m/s"}, None),
@@ -170,6 +173,21 @@ def test_a_group_is_named_only_when_names_and_dimensions_both_fit(variables, nam
 
 def test_a_product_with_the_wrong_powers_has_no_name():
     assert pi.analyse(DRAG).group("rho*v^2*D/mu").name is None
+
+
+def test_the_groups_of_free_convection_are_named_in_either_set_of_properties():
+    units = "g=m/s2 beta=1/K dT=K L=m nu=m2/s alpha=m2/s rho=kg/m3 mu=Pa*s cp=J/(kg*K) k=W/(m*K)"
+    plate = pi.analyse(dict(pair.split("=") for pair in units.split()))
+    below = ["nu*alpha", "mu*k/(rho^2*cp)", "nu^2", "alpha^2"]
+    names = [plate.group(f"g*beta*dT*L^3/({text})").name for text in below]
+    assert names == ["Rayleigh number", "Rayleigh number", "Grashof number", None]
+
+
+def test_too_many_sets_are_refused_before_any_is_made():
+    units = ["m", "s", "kg", "K", "N"]
+    analysis = pi.analyse({f"x{place}": units[place % 5] for place in range(40)})
+    with pytest.raises(InputError, match=r"82,251 ways.*at most 20,000"):  # 39 choose 4
+        analysis.sets()
 
 
 def test_typeset_display():
