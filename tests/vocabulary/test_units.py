@@ -45,7 +45,10 @@ MEANINGS = {
     "m**2*K/W": "m2K/W; m2KW-1",
     "Btu/lb/degR": "Btu/lbm R; Btu/(lb F); BTU/lb-°F",
     "Pa*s": "kg/ms; kg/m.s; kg/m*s; Pas; Pa.s; Ns/m2; Nsm-2; kgm-1s-1",
-    "centipoise": "mPas; mPa s; cP; cp",
+    "centipoise": "mPas; mPa s; cP; cp; mpa.s; mpas; MPA.S; Mpa s; mPa.S",
+    "oil_barrel/day": "bbl/d; barrels/day",
+    "1/min": "min^-1; min-1; /min",
+    "cm/s": "cms-1",
     "m/s": "ms-1; ms^-1; m s⁻¹; metres per second; m/sec",
     "m/s**2": "ms-2; m/s/s; m/s²",
     "1/ms": "1/ms; kHz",
@@ -91,7 +94,8 @@ def test_what_engineers_write(meaning, spellings):
 
 REFUSED = (
     "9**9**9; m^999; (m; m); m/; bananas; m^(1/0); N/m2 s; 100 kPa; EJ^24; dB/m; Nm3/h; mg/Nm3; J/(kg C); "
-    "W/mC; T/m3; m/T^2; L^2/s; M/S; M2; M/L*T; J/Kmol; Km/W; pH; ppt; cps; D; G; k; pinch; gamma; statC"
+    "W/mC; T/m3; m/T^2; L^2/s; M/S; M2; M/L*T; J/Kmol; Km/W; pH; ppt; cps; D; G; k; pinch; gamma; statC; "
+    "NL/min; Nl/h; NmL/min; Ncm3; Sm3/d; SL/min; Nft3; slpm; SLM; sccm; scfm; MMscfd; cms; MBtu"
 )
 
 
@@ -120,7 +124,8 @@ MEANT = {
     "amp": "ampere",
     "ftlb": "ft * lbf",
     "cycle": "count",
-    "bbl": "oil_barrel",
+    **{prefix + "bbl": prefix.replace("m", "M").replace("g", "G") + "oil_barrel" for prefix in ("", *"kmg")},
+    "barrel": "oil_barrel",
     "cfm": "ft**3/min",
     "kmph": "km/h",
     "kn": "kN",
@@ -150,7 +155,8 @@ def test_every_text_that_pint_accepts_is_read_rightly_or_refused():
     ):
         if is_read(text) and text in PINT:
             meant = MEANT.get(text.lower()) or MEANT.get(text.lower().removesuffix("s"))
-            if not any(meaning and agrees(text, meaning) for meaning in (text, PRODUCTS.get(text), meant)):
+            in_si = text.replace("Oe", "si_oersted").replace("Mx", "si_maxwell").replace("gauss", "si_gauss")
+            if not any(meaning and agrees(text, meaning) for meaning in (in_si, PRODUCTS.get(text), meant)):
                 wrong.append(text)
     assert not wrong, " ".join(wrong)
 
@@ -166,11 +172,11 @@ def test_two_everyday_symbols_run_together_are_their_product_or_a_well_known_uni
     well_known = (
         "mg ms mK mN mPa mJ mW mA mV mS mHz mΩ mmol mmm kmh gPa hm hg hPa gm Kg KN KPa KJ KW KV KHz KΩ"
     )
-    plurals = "mms cms kms kgs Mgs mols hrs Hzs Btus"
+    others = "mlbf mPaS mms kms kgs Mgs mols hrs Hzs Btus"
     wrong = []
     for first, second in permutations(EVERYDAY.split(), 2):
         text = first + second
-        if text not in (well_known + " " + plurals).split() and is_read(text):
+        if text not in (well_known + " " + others).split() and is_read(text):
             wrong += [] if agrees(text, f"{first}*{second}") else [text]
     assert not wrong, " ".join(wrong)
 
@@ -200,6 +206,18 @@ def test_ratios_and_factors():
         ("lb", "write lbf"),
         ("ton", "short ton"),
         ("T", "tesla"),
+        ("oz-in", "For a torque"),
+        ("kg-cm", "For a torque"),
+        ("t m", "For a torque"),
+        ("kg/mm2", "mass per area"),
+        ("mg/L*h", "read as mg h/L"),
+        ("mpa.s", "millipascals"),
+        ("MPa.s", "read as mega"),
+        ("Mg/L", "read as mega"),
+        ("ML/min", "read as mega"),
+        ("Mgal", "a million"),
+        ("barrel", "159 litres"),
+        ("krpm", "became rad/s"),
     ],
 )
 def test_a_doubtful_spelling_is_remarked_on(text, remark):
@@ -207,7 +225,28 @@ def test_a_doubtful_spelling_is_remarked_on(text, remark):
 
 
 def test_a_plain_spelling_gets_no_remark():
-    assert not any(read_unit(text).remarks for text in ("kPa", "Hz", "ms", "L/s", "J/(kg K)", "lbm", "L/T"))
+    plain = "kPa Hz ms L/s J/(kg*K) lbm L/T Mg/m3 kg/m kg*m2 kg*m/s kg/m2 N*m mPa.s MS/m"
+    assert [text for text in plain.split() if read_unit(text).remarks] == []
+
+
+def test_trade_units_take_prefixes():
+    texts = "µin krpm klbf kft Mgal Gcal MS/m kS/m Mlb kdyn µatm kgal"
+    assert [text for text in texts.split() if not agrees(text, text)] == []
+    assert agrees("kOe", "kilosi_oersted")
+
+
+@pytest.mark.parametrize("name", ["delta_T", "dT", "ΔT", "DT_wall", "Tw-T0", "temp diff", "temperature rise"])
+def test_degrees_are_a_difference_where_the_name_says_so(name):
+    assert [read_unit(text, name).to_si(9) for text in ("°C", "degF")] == pytest.approx([9, 5])
+
+
+@pytest.mark.parametrize("name", ["T", "T_wall", "drop temperature", "diffuser inlet", "dew point"])
+def test_other_degrees_are_a_temperature(name):
+    assert read_unit("°C", name).to_si(9) == pytest.approx(282.15)
+
+
+def test_a_mass_gets_a_remark_where_the_name_is_that_of_a_force():
+    assert [bool(read_unit("kg", name).remarks) for name in ("thrust", "F", "m")] == [True, True, False]
 
 
 @pytest.mark.parametrize(

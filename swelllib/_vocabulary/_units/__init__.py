@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from swelllib._vocabulary._errors import InputError
+from swelllib._vocabulary._units._context import in_context, is_plain_among
 from swelllib._vocabulary._units._grammar import tidy
-from swelllib._vocabulary._units._letters import is_plain_among, with_letters_checked
 from swelllib._vocabulary._units._plain import is_surely_plain, plain_unit, read_dimension
 from swelllib._vocabulary._units._spelling import read_spelling
 from swelllib._vocabulary._units._unit import Unit
@@ -20,7 +20,7 @@ _CLEAR_LETTERS = "msgKNJWVA%°"
 def read_unit(text: str, name: str = "", among: Iterable[str] = ()) -> Unit:
     """The unit that `text` spells, or an InputError.
 
-    The variable's `name`, and the spellings that it stands `among`, settle a letter with two meanings.
+    The variable's `name`, and the spellings that it stands `among`, settle a spelling with two meanings.
 
     >>> read_unit("W/mK").remarks
     ('W/mK is read as W/(m K).',)
@@ -32,7 +32,7 @@ def read_unit(text: str, name: str = "", among: Iterable[str] = ()) -> Unit:
     try:
         if is_surely_plain(written) or is_plain_among(written, others):
             return plain_unit(written)
-        return with_letters_checked(read_spelling(written), written, name, others)
+        return in_context(read_spelling(written), written, name, others)
     except InputError as error:
         raise InputError(f"{text[:80]!r} is not a known unit: {error}") from None
 

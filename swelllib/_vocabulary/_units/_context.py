@@ -1,4 +1,4 @@
-"""Letters with two meanings, such as L and C, read in the light of a variable's name and the other units."""
+"""Spellings with two meanings, such as L and °C, read by the variable's name and the other units."""
 
 import re
 from contextlib import suppress
@@ -25,6 +25,11 @@ _LETTERS = {
 }
 _ELECTRICAL_NAME = r"[qQ]_?\w?|e|C_?\d?|(?i:.*(charge|capacita|capacito|eps|permittiv|conductan|inductan).*)"
 _ACCELERATION = r"(?i:pga|.*accel.*)"
+_FORCE = r"F_?\w?|(?i:.*(force|load|thrust|drag|lift|tension|torque|pressure|stress|strength|stiffness).*)"
+_DIFFERENCE = (
+    r"[dD][ _]?(T|[tT]emp|[tT]heta|θ)(?![a-z]{2}).*|dTemperature|dt|T\w* ?[-−] ?T\w*"
+    r"|(?i:.*(delta|[Δ∆]|diff(?!us)|superheat|subcool|excess|lmtd).*|.*(rise|drop|change|increase|decrease))"
+)
 
 
 def _is_surely_a_unit(written: str) -> bool:
@@ -51,11 +56,18 @@ def is_plain_among(written: str, others: list[str]) -> bool:
     return True
 
 
-def with_letters_checked(unit: Unit, written: str, name: str, others: list[str]) -> Unit:
-    """`unit` with a remark on each letter that has two meanings, or a refusal if the other is likelier."""
+def in_context(unit: Unit, written: str, name: str, others: list[str]) -> Unit:
+    """`unit` with a remark on whatever has two meanings, or a refusal if the other is likelier."""
     if written == "g" and re.fullmatch(_ACCELERATION, name):
         raise InputError("g is a gram; write standard_gravity for an acceleration")
+    if unit.shifted and "temperature" in unit.powers and re.fullmatch(_DIFFERENCE, name):
+        remark = (
+            f"{written} is read as a difference of temperatures, as the name says. Otherwise give kelvins."
+        )
+        return replace(unit, shifted=None, remarks=(remark,))
     remarks = list(unit.remarks)
+    if unit.powers.get("mass") == 1 and "time" not in unit.powers and re.fullmatch(_FORCE, name):
+        remarks = remarks or [f"{written} is read with a mass. For a force, write kgf, gf, tf, lbf or ozf."]
     for letter in sorted(_letters(written)):
         meaning, instead, suspect = _LETTERS[letter]
         is_electrical = letter in "CFSH" and "current" in unit.powers

@@ -21,6 +21,14 @@ _TAKES_A_SECOND = re.compile(r".*(N|Nm|Pa|J|W|V|A|lbf)s")  # Pas is a viscosity,
 _LOWER_CASE_PRODUCTS = {"kgm", "kgfm", "kgfcm", "ftlb", "ftlbf", "lbft", "lbfft", "inlb", "lbin", "ohmm"}
 # Names that are a product when a negative power follows: gm-3 is g/m3, and rads-1 is rad/s.
 _PRODUCTS_BEFORE_A_MINUS = {"gm", "rads", "lbs", "kmh", "KW", "KJ"}
+_STANDARD_VOLUME = re.compile(
+    r"[NS](m?[Ll]|cc|[cd]?m3|ft3)|(?i:[sn]lp[mh]|slm|scc[ms]|[mk]*scf[mhd]?|standard_lit.*)"
+)
+# Spellings that are mended before they are read, and the remark to make. Capitals are often lost in typing.
+_MISCASED = {
+    r"(?!mPa|MPa)(?i:mpa[ .*-]?s(ec)?)|mPa[ .*-]?S": ("mPa s", "{} is read as mPa s, in millipascals."),
+    r"(?i:pa)[ .*-]S": ("Pa s", "{} is read as Pa s."),
+}
 
 
 # The three tables below are keyed by patterns on a spelling's sorted factors: lb s/ft2 is "ft-2 lb s".
@@ -46,15 +54,24 @@ _AMBIGUOUS = {
     r"[CF]-1 (?=.*(J|W|cal)\b).* .*|k?W m[CF]-1": "write °C or °F, or coulomb or farad",  # J/(kg C)
 }
 _REMARKS = {
-    _holding("(?i:rpm|rps|revs?|revolutions?|turns?)(-1)?"): (
+    _holding("(?i:k?rpm|rps|revs?|revolutions?|turns?)(-1)?"): (
         "{} became {si}, at 2π radians to a turn. With turns counted, as in Hz, a constant would differ."
     ),
-    r"(?i:cm-2 kgs?)|ft-2 (lbs?|t|tons?)|m-2 (t|tonnes?)": (
+    r"(?i:[cm]m-2 (kgs?|g|t)|k?gs? mm-2)|(ft|in)-2 (lbs?|oz|t|tons?)|m-2 (t|tonnes?)": (
         "{} is read as a mass per area. For a stress, write kgf/cm2, tf/m2, psf or tsf."
     ),
+    r"(?=.*\b([cm]?m|in|ft)( |$))(?=.*\b([kK]?gs?|t|tonnes?|oz)( |$))\w+ \w+|[cm]m-1 [kK]g": (
+        "{} is read with a mass. For a torque or a stiffness, write the force: kgf, gf, tf or ozf."
+    ),
+    r"MPa s|Mm( .*)?|" + _holding("M[Ll]|Mmol|Mbar") + r"|[Ll]-1 Mg|Mg (l|kg)-1|MS cm-1": (
+        "In {}, the M is read as mega. For milli, write m."
+    ),
+    "mpa": "{} is read as MPa. For a millipascal, write mPa.",
+    _holding("M(gal|bbl|lb[smf]?)"): "In {}, the M is read as a million. For a thousand, write k.",
     _holding("lbs?"): "In {}, the pound is read as a mass. For a force, write lbf.",
     _holding(r"m(s|K|N|V|W|J|A|Pa)-\d"): "In {}, the m is read as milli. For a metre, put a * after it.",
-    _holding("(?i:gallons?|gpm|gph)|gal(-1)?|bbl"): "{} is read with the US gallon of 3.785 litres.",
+    _holding("(?i:gallons?|gpm|gph)|[kMG]?gal(-1)?"): "{} is read with the US gallon of 3.785 litres.",
+    _holding("[kMG]?bbl|(?i:barrels?)"): "{} is read with the oil barrel of 42 US gallons, or 159 litres.",
     _holding("tons?(-1)?"): "{} is read with the short ton of 2,000 lb. For 1,000 kg, write t.",
     _holding("Gal"): "{} is read with the gal of 1 cm/s2. For a gallon, write gal.",
     "fps": "{} is read as feet per second. For frames, write Hz.",
@@ -65,6 +82,9 @@ _REMARKS = {
 @lru_cache(maxsize=1024)
 def read_spelling(text: str, common_only: bool = False) -> Unit:
     """The unit of a tidy `text`. An InputError gives the reason alone."""
+    for form, (meant, remark) in _MISCASED.items():
+        if re.fullmatch(form, text):
+            return replace(spelled(meant), remarks=(remark.format(text),))
     look_up = common if common_only else named
     literal: list[Factor] | None = None
     with suppress(InputError):
@@ -77,6 +97,8 @@ def read_spelling(text: str, common_only: bool = False) -> Unit:
     unit, found = _unit(literal or factors(text, long_bar=False), look_up)
     si = "rad/s" if unit.powers == {"time": -1} else "SI units"
     remarks = [remark.format(text, si=si) for form, remark in _REMARKS.items() if _fits(form, found)]
+    if literal != loose:
+        remarks.append(f"{text} is read as {_written(found)}. Put in parentheses all that is below the bar.")
     return replace(unit, remarks=(*unit.remarks, *remarks))
 
 
@@ -94,8 +116,13 @@ def _run_together(factor: Factor, symbols: list[str]) -> list[Factor]:
 
 
 def _unit(found: list[Factor], look_up: LookUp) -> tuple[Unit, list[Factor]]:
-    if any(f.name in ("Nm", "Sm") and f.own == 3 for f in found):
-        raise InputError("write m3 for a normal cubic metre, or N*m3")
+    if any(_STANDARD_VOLUME.fullmatch(_power(f.name, f.own)) for f in found):
+        raise InputError(
+            "a normal or standard volume stands for an amount of gas; write the plain volume, as in L/min or "
+            "m3/h, or the mass or the moles. For a product, put a * in it"
+        )
+    if [(f.name, f.power) for f in found] == [("cms", 1)]:
+        raise InputError("it can be read in more than one way; write m3/s for a discharge, or cm")
     found = [part for factor in found for part in _symbols(factor, found)]
     remarks = []
     for form, (meant, remark) in _IDIOMS.items():
