@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from math import isfinite
+from math import isfinite, nan, tau
 from typing import Any
 
 from swelllib._vocabulary import InputError, read_unit
@@ -18,7 +18,12 @@ _BETWEEN_ITEMS = re.compile(r"[,;\n&]|\band\b")
 _CONSTANTS = ("C", "c", "K", "k", "A", "const", "constant", "alpha")
 _UNKNOWN_FUNCTION = re.compile(r"(?<![^\W\d])(?:f|fn|func|function|phi|φ|Φ)\s*\((.*)\)\s*$")
 _COUNTS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
-_ARITHMETIC = re.compile(r"(?:[-+*/^().,\d\s]|(?<=\d)[eE](?=[-+]?\d)|sqrt|pi\b)+")
+_ARITHMETIC = re.compile(
+    r"(?:[-+*/^().,\d\s]|(?<=\d)[eE](?=[-+]?\d)|sqrt|pi\b)+(?<![/(\s])(?!/[^\W\d](?<= 1/.))"
+)
+_AROUND_NUMBER = re.compile(
+    r"^(about|roughly|approx\w*\.?|a factor of)\s+|\s*(\btimes( [a-z ]+)?|-?fold|\bgroups?|[x*])$"
+)
 _BASES = {"M": "mass", "L": "length", "T": "time"}
 _NO_DIMENSION = re.compile(
     r"(it (is|has) )?(a )?(none|no (dimension|unit)s?|pure number|dimensionless)", re.I
@@ -46,7 +51,7 @@ def number(answer: Any, unit: str = "-") -> float:
             value = float(answer.item() if hasattr(answer, "item") else answer)
     except InputError:
         raise
-    except (TypeError, ValueError):
+    except (OverflowError, TypeError, ValueError):
         hint = " Write it without quotation marks, and let Python do the arithmetic."
         raise InputError(f"The answer is one number.{hint * isinstance(answer, str)}") from None
     if not isfinite(value):
@@ -55,7 +60,7 @@ def number(answer: Any, unit: str = "-") -> float:
 
 
 def _written_number(text: str, unit: str) -> float:
-    text = re.sub(r"^(about|roughly|approx\w*\.?)\s+|\s*(\btimes\b.*|\bgroups?|[x*])$", "", _right_side(text))
+    text = _AROUND_NUMBER.sub("", _right_side(text))
     if text.lower() in _COUNTS:
         return _COUNTS.index(text.lower())
     if not (arithmetic := _ARITHMETIC.match(text)):
@@ -65,15 +70,19 @@ def _written_number(text: str, unit: str) -> float:
         digits = digits.replace(",", "")
     elif re.search(r"\d,\d{3}\b", digits):
         raise InputError("That comma could mark thousands or decimals. Write 1234 or 1.234.")
+    if re.search(r"\d[.,]?\s+\d|[.,]\d+[.,]\d", digits):  # a list, which would be read as a product
+        raise ValueError(text)
     try:
         value = read_product(digits.replace(",", "."), {}).factor
     except InputError:
         raise ValueError(text) from None
     if not given:
         return value
-    if (factor := read_unit(given).factor_to(read_unit(unit))) is None:
-        raise InputError(f"The unit {given!r} has the wrong dimension for this answer.")
-    return value * factor
+    theirs, ours = read_unit(given), read_unit(unit)
+    if (factor := theirs.factor_to(ours)) is None:
+        raise InputError(f"The unit {given.strip()!r} has the wrong dimension for this answer.")
+    # A rate with no angle in its unit, such as 1/min or Hz, counts whole turns and not radians.
+    return value * factor * tau ** float(ours.exponents.get("count", 0) - theirs.exponents.get("count", 0))
 
 
 def pair(answer: Any) -> tuple[float, float]:
@@ -135,14 +144,16 @@ def _product_of_dimensions(text: str) -> Dimension:
     return total
 
 
-def _without_constants(text: str, spellings: Spellings) -> Product:
+def _one_side(text: str, spellings: Spellings) -> Product:
+    """A product whose factor is NaN if it holds an unknown constant."""
     # K stands for the variable k, unless k is there too.
     taken = {*spellings, *(name.upper() for name in spellings if not re.search(rf"\b{name}\b", text))}
     constants = {name: "constant" for name in _CONSTANTS if name not in taken}
     product = read_product(text, {**spellings, **constants})
     if not product.factor:
         raise InputError("That comes to zero.")
-    return Product(powers={name: power for name, power in product.powers.items() if name != "constant"})
+    powers = {name: power for name, power in product.powers.items() if name != "constant"}
+    return Product(nan if "constant" in product.powers else product.factor, powers)
 
 
 def _as_one(text: str, spellings: Spellings) -> Product:
@@ -150,32 +161,35 @@ def _as_one(text: str, spellings: Spellings) -> Product:
     sides = [side.strip() for side in _EQUALS.split(text)]
     if len(sides) > 1 and sides[0] not in spellings and re.fullmatch(r"\w+", sides[0]):
         del sides[0]
-    first, *others = (_without_constants(side, spellings) for side in sides)
-    equals = [side for side in others if side != first and side.powers.keys() & set(spellings.values())]
-    return first / equals[-1] if equals else first
+    first, *others = (_one_side(side, spellings) for side in sides)
+    others = [side for side in others if side.powers != first.powers]
+    equals = [side for side in others if side.powers.keys() & set(spellings.values())]
+    return first / (equals or [side for side in others if not side.powers] or [Product()])[-1]
 
 
 def _group(powers: Mapping[str, Any]) -> Group:
     return Group({name: fraction(number(power)) for name, power in powers.items()})
 
 
-def formula(answer: Any, spellings: Spellings, target: str) -> Group:
-    """A product of the variables, or an equation solved for `target`.
+def formula(answer: Any, spellings: Spellings, target: str) -> tuple[float, Group]:
+    """The factor and the product of variables in a formula, or in an equation solved for `target`.
 
-    >>> formula("v² = C g λ", {"g": "g", "lambda": "wavelength", "v": "v"}, "v")
-    g^(1/2)*wavelength^(1/2)
+    >>> formula("v² = 4 g λ", {"g": "g", "lambda": "wavelength", "v": "v"}, "v")
+    (2.0, g^(1/2)*wavelength^(1/2))
     """
     text, *others = _items(answer) or [""]
     if others:
         raise InputError("Give one formula only.")
     if isinstance(text, Mapping):
-        return _group(text)
+        return 1.0, _group(text)
     if (squared := re.match(r"(\w)\^[\d()]+\s*=", text)) and squared[1] not in spellings:
         text = target + text[1:]  # the student's own letter for it, as in c^2 = ...
     product = _as_one(text, spellings)
     if _EQUALS.search(text) and (power := product.powers.get(target)):
         product = Product(powers={target: Fraction(1)}) / product ** (1 / power)
-    return Group(product.powers)
+    if product.factor.real < 0 or isinstance(product.factor, complex):
+        raise InputError("The sign is wrong: the quantity asked for is positive.")
+    return product.factor, Group(product.powers)
 
 
 def _items(answer: Any) -> list[Any]:

@@ -13,6 +13,7 @@ from typing import Any
 
 from swelllib._vocabulary import InputError
 from swelllib.course import _answers as read
+from swelllib.course._products import plain
 from swelllib.pi import Dimension, analyse, dimension
 
 _Key = Mapping[str, Any]
@@ -51,6 +52,8 @@ def check(exercise: str, answer: object) -> Feedback:
         raise InputError(f"There is no exercise {exercise!r}. They are: {', '.join(map(repr, KEYS))}.")
     key = KEYS[exercise]
     try:
+        if isinstance(answer, str | list | tuple | set | dict):
+            plain(str(answer))  # refuses one that is too long
         if _is_blank(answer) or (
             "cases" in key and callable(answer) and answer(*key["cases"][0][:-1]) is ...
         ):
@@ -136,8 +139,19 @@ def _spellings(key: _Key) -> dict[str, str]:
 
 
 def _formula(answer: object, key: _Key) -> str | None:
-    product = read.formula(answer, _spellings(key), key["target"])
-    return _mismatch(analyse(key["variables"]).dimension(product), dimension(key["unit"]), product, key)
+    factor, product = read.formula(answer, _spellings(key), key["target"])
+    problem = analyse(key["variables"])
+    fault = _mismatch(problem.dimension(product), dimension(key["unit"]), product, key)
+    if fault or "answer" not in key:  # dimensions alone leave the factor open
+        return fault
+    if product == (right := problem.group(key["answer"])):
+        return (
+            None
+            if isclose(factor, 1)
+            else f"The powers are right, but not the factor in front. {key['hint']}"
+        )
+    fault = "That is upside down." if product == right**-1 else "The dimension is right, but not the powers."
+    return f"{fault} {key['hint']} Your answer was read as {product}."
 
 
 def _groups(answer: object, key: _Key) -> str | None:

@@ -13,7 +13,7 @@ from math import gcd, pi
 
 from swelllib._vocabulary import InputError
 
-_LONGEST = 200
+_LONGEST = 500
 _GREEK = {
     **{"α": "alpha", "γ": "gamma", "θ": "theta", "λ": "lambda", "μ": "mu", "ν": "nu", "π": "pi", "ρ": "rho"},
     **{"σ": "sigma", "τ": "tau", "ω": "omega", "Δ": "Delta", "Π": "Pi"},
@@ -35,6 +35,8 @@ _REWRITES = {
     r"Delta\s*": "Delta",
     r"_\((\w+)\)": r"\1",
     r"(?<![\w.])0,(?=\d)": "0.",
+    r"\bper cent\b": "%",
+    r"(?i)\br\.p\.m\b": "rpm",
 }
 _ROOTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
 _WORDS = {word: word for word in (*_ROOTS, "frac", "pi")}
@@ -66,7 +68,7 @@ def plain(text: str) -> str:
     'rho*v^(2)'
     """
     if len(text) > _LONGEST:
-        raise InputError("That is far longer than the answer.")
+        raise InputError(f"An answer may have at most {_LONGEST} characters, and this has {len(text):,}.")
     for escape, meant in _ESCAPES.items():
         text = re.sub(escape, meant, text)
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᐟ]+", lambda run: f"^({run[0].translate(_SUPERSCRIPTS)})", text)
@@ -105,7 +107,7 @@ def read_product(text: str, spellings: Mapping[str, str]) -> Product:
         product = _product(tokens)
         if not tokens and isinstance(product.factor, float):  # the root of a negative number is complex
             return product
-    except (ArithmeticError, IndexError, ValueError):
+    except (ArithmeticError, IndexError, RecursionError, ValueError):
         pass
     if tokens and tokens[0] in "+-":
         raise InputError(f"{text!r} has a sum in it. Give a product of powers, such as one of its terms.")

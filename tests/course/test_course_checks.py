@@ -1,6 +1,7 @@
 """What `check` accepts, and what it tells a student whose answer is wrong."""
 
 import itertools
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -164,17 +165,25 @@ AS_WRITTEN = {
     "3.5": ["three", "3 groups"],
     "4.2": ["1:2", "(1, 2)", "b = 3, a = 2", {"a": 1, "b": 2}, ("1/2", 1)],
     "4.3": ["c)", "C.", "option c", "c. The slope halves", ["c"]],
-    "6.1": ["L^3/MT^2", "L³M⁻¹T⁻²", "N m²/kg²", "m3/kg s2"],
+    "6.1": ["L^3/MT^2", "L³M⁻¹T⁻²", "N m²/kg²", "m3/kg s2", "Nm^2/kg^2", "m^3/kgs^2"],
     "6.2": [
         ["GMT²/a³", "m/M"],
         "T = 2π sqrt(r³/GM) f(m/M)",
         ["t^0.667 (G central_mass)^0.333/distance", "M/m"],
     ],
-    "7.1": ["180 cm/s"],
-    "7.5": ["134 rpm", "14 rad/s"],
-    "8.1": ["t₀ = m/b", "m b⁻¹", "T = m/b", "b t0/m = 1"],
+    "7.1": ["180 cm/s", "1.8 [m/s]", "1.8 m s^-1", "9/5 (m/s)"],
+    "7.3": ["125-fold", "a factor of 125", "125 times smaller"],
+    "7.5": [
+        *["134 rpm", "14 rad/s", "134 min^-1", "134 min⁻¹", "134/min", "134 1/min", "134 per minute"],
+        *["2.23 Hz", "2.23 rev/s", "134 r.p.m.", pint.Quantity(134, "1/min")],
+    ],
+    "8.1": ["t₀ = m/b", "m b⁻¹", "T = m/b", "b t0/m = 1", "2m/(2b)"],
     "8.2": ["7.1 years", "62500 h"],
-    "8.3": ["46%", 100 * (4 * (1 / 6) / np.pi) ** 0.5],  # the textbooks' formula for an early time
+    "8.3": [
+        "46%",
+        "46 per cent",
+        100 * (4 * (1 / 6) / np.pi) ** 0.5,
+    ],  # the textbooks' formula for an early time
 }
 
 
@@ -199,7 +208,14 @@ def test_an_answer_is_read_as_people_write_it(exercise, answer):
         ("2.1", "sqrt(gλ", "bracket"),
         ("2.1", "g^x λ^x", "Cannot read"),
         ("2.1", "9^9^9^9", "Cannot read"),
-        ("2.1", "(" * 5000, "longer"),
+        ("2.1", "(" * 499, "Cannot read"),
+        *[("2.1", text, "sign") for text in ("-sqrt(gλ)", "v = -2 sqrt(gλ)", "v² = -gλ")],
+        ("2.4", "4 times 100", "not a known unit"),
+        *[("2.4", text, "one number") for text in ("1, 4", "(2, 2)", "2 2", "8.0.5")],
+        ("3.5", 3.02, "too high"),
+        *[("7.5", rate, "counts radians") for rate in ("14 Hz", "840 min^-1")],
+        *[("8.1", text, "factor") for text in ("100*m/b", "C m/b", "t0 = m/2b", "b t0/m = 2", "2π m/b")],
+        *[("8.1", text, "sign") for text in ("-m/b", "t0 = -m/b", "b t0/m = -1")],
         ("2.2", "T = 2π√(k/m)", "still has a time"),
         ("2.4", "3,981", "thousands or decimals"),
         ("3.1", ["F/mu*v*D", "ρvD/μ"], "F*v*D/mu: this group still has"),
@@ -254,6 +270,14 @@ def test_blanks_and_nonsense_are_neither_right_nor_errors(exercise):
         feedback = check(exercise, nonsense)
         assert not feedback
         assert feedback.message.startswith("Not")
+
+
+@pytest.mark.parametrize("exercise", KEYS)
+def test_a_very_long_answer_is_told_the_limit(exercise):
+    for answer in ["c. " + "x" * 99_997, ["rho"] * 20_000, {"F" * 100_000: 1}]:
+        assert re.fullmatch(
+            r"Not yet\. .* at most 500 characters, .* 1\d\d,\d{3}\.", check(exercise, answer).message
+        )
 
 
 def test_no_listed_mistake_passes_or_hides_behind_another():
