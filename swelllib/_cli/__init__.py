@@ -1,7 +1,6 @@
 """The `swelllib` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 import io
-import signal
 import sys
 from typing import Annotated, NoReturn
 
@@ -11,12 +10,13 @@ from swelllib import InputError, __version__
 from swelllib._cli._discover import discover
 from swelllib._cli._heave import heave
 from swelllib._cli._homework import homework
+from swelllib._cli._mark import mark
 from swelllib._cli._pi import pi
 from swelllib._cli._predict import models, predict
 from swelllib._cli._read import read
 from swelllib._cli._reproduce import copy, reproduce
 from swelllib._cli._rerun import rerun
-from swelllib._running import NotebookError
+from swelllib._running import NotebookError, interrupt_on_signals
 
 # Without Rich markup, a unit in square brackets stays in the help and in error messages.
 app = typer.Typer(
@@ -26,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (reproduce, read, rerun, predict, heave, models, pi, discover, copy, homework):
+for command in (reproduce, read, rerun, predict, heave, models, pi, discover, copy, homework, mark):
     # Left to itself, Typer cuts each summary short at the edge of the terminal.
     app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
@@ -56,8 +56,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # Being terminated cleans up as Ctrl+C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_on_signals()
     try:
         app(prog_name="swelllib")
     except InputError as error:

@@ -5,16 +5,21 @@ from typing import Annotated
 
 import typer
 
+from swelllib._cli._read import Sheet
 from swelllib._vocabulary import NOTEBOOKS
 
 
 def homework(
     students: Annotated[
-        Path, typer.Argument(metavar="CLASS", help="A .txt file with one student a line, or a CSV file.")
+        Path,
+        typer.Argument(
+            metavar="CLASS", help="A .txt file with one student a line, a CSV file or a workbook."
+        ),
     ],
     column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The CSV file's column of names or student numbers.")
+        str | None, typer.Option(metavar="NAME", help="The header of the names or student numbers.")
     ] = None,
+    sheet: Sheet = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives everyone new numbers.")] = 0,
     notebook: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your own problem set, in place of the shipped one.")
@@ -30,7 +35,7 @@ def homework(
     from swelllib._running.homework import class_list, write
 
     source = (notebook or NOTEBOOKS / "homework" / "problem_set.ipynb").resolve()
-    listed = class_list(students, column)
+    listed = class_list(students, column, sheet or ())
     with Progress(console=Console(stderr=True), refresh_per_second=2) as progress:
         task = progress.add_task("Making sheets", total=len(listed))
         write(source, listed, seed, out, finished=lambda: progress.advance(task))

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from swelllib._vocabulary import DATA, InputError
 from swelllib.course._figures import explore, reveal
 from swelllib.course._marking import Feedback, check
+from swelllib.course._sheet import Answers, Sheet, number_in
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Feedback", "check", "explore", "reveal", "table"]
+__all__ = ["Answers", "Feedback", "check", "explore", "reveal", "table"]
 
 
 def table(name: str) -> "pd.DataFrame":

@@ -5,6 +5,7 @@ import math
 import re
 
 import nbformat
+import openpyxl
 import pytest
 
 from swelllib import InputError
@@ -111,6 +112,8 @@ def test_every_student_gets_a_problem_that_makes_sense():
     [
         ("class.txt", "Lovelace, Ada\r\n\r\n  007 \r\nZoë".encode("cp1252"), None),
         ("class.csv", 'mail,ID\na,"Lovelace, Ada"\nb,007\n,\nc,Zoë\n'.encode("utf-8-sig"), "ID"),
+        ("class.csv", b'Fluids 101, autumn\n\nid;mail\n"Lovelace, Ada";a\n007;b\nid;mail\nZo\xeb;c', "ID"),
+        ("class.txt", "ID\tFluids\nmail\tID\tyear\na\tLovelace, Ada\nb\t007\nc\tZoë".encode(), "ID"),
         ("class.csv", "ID;mail\nLovelace, Ada;a\n007;b\nZoë;c\n".encode("utf-16"), "ID"),
     ],
 )
@@ -126,9 +129,11 @@ def test_a_class_list_is_read_as_it_was_saved(tmp_path, name, content, column):
         ("class.txt", "\n \n", None, "no students"),
         ("class.csv", "Ada\nGrace\n", None, "--column"),
         ("class.csv", "ID,mail\n1,a\n", "Name", "has: ID, mail"),
-        ("class.csv", "ID,mail\n1,a\n,b\n", "ID", "Line 3"),
+        ("class.csv", "ID,mail\n1,a\n,b\n", "ID", "row 3"),
         ("class.csv", "Name\nLovelace, Ada\n", "Name", "too many cells"),
-        ("class.xlsx", "PK\3\4", "ID", "not text"),
+        ("class.xlsx", "PK\3\4", "ID", "damaged"),
+        ("class.txt", "1\tAda\n2\tGrace\n", None, "--column"),
+        ("class.csv", 'ID,mail\n"1,a\n2,b\n', "ID", "quotation mark"),
     ],
 )
 def test_a_doubtful_class_list_is_refused(tmp_path, name, content, column, cause):
@@ -137,12 +142,27 @@ def test_a_doubtful_class_list_is_refused(tmp_path, name, content, column, cause
         class_list(tmp_path / name, column)
 
 
+def test_a_class_list_is_found_in_a_workbook_under_its_titles(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "class.xlsx"
+    book.active.append(["Notes"])
+    for name, numbers in {"Monday": [20260001, "007"], "Friday": [3]}.items():
+        sheet = book.create_sheet(name)
+        for row in [["Fluid mechanics"], [], [None, "Name", "Number"], *([None, "A", n] for n in numbers)]:
+            sheet.append(row)
+        book.save(path)
+        if name == "Monday":
+            assert class_list(path, "Number") == ["20260001", "007"]
+    with pytest.raises(InputError, match="Monday, Friday .* --sheet"):
+        class_list(path, "Number")
+    assert class_list(path, "Number", ["Friday", "Monday"]) == ["3", "20260001", "007"]
+
+
 def test_a_problem_set_without_a_key_leaves_nothing_behind(tmp_path):
     cell = nbformat.v4.new_code_cell('student = ""\nseed = 0', metadata={"tags": ["parameters"]})
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "own.ipynb")
     with pytest.raises(InputError, match="gives no key"):
         write(tmp_path / "own.ipynb", ["Ada"], 0, tmp_path / "out")
-    assert not list((tmp_path / "out").iterdir())
+    assert not list(tmp_path.glob("out/*"))
 
 
 @pytest.mark.parametrize("content", ["x = 1", "[]", "{}"])

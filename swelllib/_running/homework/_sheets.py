@@ -1,58 +1,14 @@
 """One homework sheet for each student on a class list, and the lecturer's key."""
 
-import csv
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
-from io import StringIO
 from pathlib import Path
 from typing import Any
 
-from swelllib._running.destination import replacing
+from swelllib._running.folder import staging
 from swelllib._running.notebook import execute
 from swelllib._running.student import without_solutions
-from swelllib._vocabulary import InputError
-
-
-def class_list(path: Path, column: str | None = None) -> list[str]:
-    """The students in a text file, one a line, or in one `column` of a CSV file."""
-    from swelllib.reading import Remarks, decode
-
-    try:
-        text = decode(path.read_bytes(), Remarks()).strip("\n")
-    except InputError:
-        raise InputError(f"{path} is not text. Save the class list as a .txt or .csv file.") from None
-    if column is None and path.suffix.lower() in ("", ".txt"):
-        written = text.splitlines()
-    else:
-        written = _column(text, column)
-    if not (students := [" ".join(student.split()) for student in written if student.strip()]):
-        raise InputError(f"{path} lists no students.")
-    seen = set()
-    for student in students:
-        # The notebook ignores the same differences, so these two would get the same numbers.
-        if (identity := unicodedata.normalize("NFKC", student).casefold()) in seen:
-            raise InputError(f"{student!r} is on the list twice. Use student numbers if names repeat.")
-        seen.add(identity)
-    return students
-
-
-def _column(text: str, column: str | None) -> list[str]:
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = csv.reader(StringIO(text), delimiter=delimiter)
-    headers = [header.strip() for header in next(rows, [])]
-    if column is None or column not in headers:
-        raise InputError(
-            f"Name the students' column with --column. The first row has: {', '.join(headers)}. "
-            "A list with no header belongs in a .txt file."
-        )
-    at, students = headers.index(column), []
-    for row in rows:
-        if any(map(str.strip, row)):
-            if len(row) <= at or not row[at].strip() or any(map(str.strip, row[len(headers) :])):
-                raise InputError(f"Line {rows.line_num} of the list has no {column}, or too many cells.")
-            students.append(row[at])
-    return students
+from swelllib._vocabulary import InputError, csv_files, csv_text
 
 
 def _sheet_names(students: Sequence[str]) -> list[Path]:
@@ -80,14 +36,13 @@ def write(
     import pandas as pd
 
     from swelllib._running.kernels import Kernels
-    from swelllib._vocabulary import csv_files, csv_text
 
     try:
         nbformat.read(source, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise InputError(f"{source} is not a Jupyter notebook.") from None
     sheets, rows = _sheet_names(students), []
-    with replacing(out, [Path("key.csv"), *sheets]) as folder:
+    with staging(out, "homework", expected=[Path("key.csv"), *sheets]) as folder:
         kernels = Kernels(warm=len(students) > 1)
         try:
             for student, sheet in zip(students, sheets, strict=True):

@@ -1,0 +1,123 @@
+"""The two lists of students, as text or as workbooks: the class list and the key."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from io import StringIO
+from pathlib import Path
+
+from swelllib._vocabulary import InputError, unguard
+from swelllib.course import number_in
+from swelllib.reading import Remarks, content_of, decode, read_sheets
+
+_Rows = dict[int, list[str]]  # by the number that the user sees
+_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$")
+
+
+def identity(student: str) -> str:
+    """The name as the problem set takes it: two names that agree here get the same numbers."""
+    return " ".join(unicodedata.normalize("NFKC", student).casefold().split())
+
+
+def class_list(path: Path, column: str | None = None, sheets: Sequence[str] = ()) -> list[str]:
+    """The students in a text file, one a line, or under the header `column` of a table."""
+    with _about(path):
+        if column is None and path.suffix.lower() in ("", ".txt"):
+            lines = [line.strip() for line in decode(content_of(path), Remarks()).splitlines()]
+            if not any("\t" in line for line in lines):
+                return _distinct([" ".join(line.split()) for line in lines if line])
+        return _distinct([student for student, _ in _records(path, column or "", sheets)])
+
+
+def read_key(path: Path) -> dict[str, dict[str, str]]:
+    """Each student's seed and answers, by the header of each."""
+    with _about(path):
+        records = list(_records(path, "student"))
+        students = _distinct([unguard(student) for student, _ in records])
+        key = [{name: unguard(cell) for name, cell in row.items() if name != "sheet"} for _, row in records]
+        if not (parts := [name for name in key[0] if name != "seed"]) or {"file", "total", "note"} & {*parts}:
+            raise InputError("it is not a key. Give the key.csv that `swelllib homework` wrote.")
+        for part in parts:
+            is_numeric = "[" in part or any(number_in(row[part], part) is not None for row in key)
+            for student, row in zip(students, key, strict=True):
+                if not row[part] or (is_numeric and number_in(row[part], part) is None):
+                    raise InputError(f"{student} has {row[part]!r} for {part}. Write a number like 1234.5.")
+    return dict(zip(students, key, strict=True))
+
+
+@contextmanager
+def _about(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _distinct(students: list[str]) -> list[str]:
+    if not students:
+        raise InputError("it lists no students.")
+    seen = set()
+    for student in students:
+        if identity(student) in seen:
+            raise InputError(f"{student!r} is on the list twice. Use student numbers if names repeat.")
+        seen.add(identity(student))
+    return students
+
+
+def _records(path: Path, column: str, sheets: Sequence[str] = ()) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row under the header that has `column`: its cell there, and its other cells by their headers."""
+    for rows in _tables(content_of(path), column, sheets):
+        if not (top := _header(rows, column)):
+            widest = max(rows.values(), key=lambda row: sum(map(bool, row)), default=[])
+            fault = f"it has no column {column!r}." if column else "name the students' column with --column."
+            raise InputError(
+                f"{fault} Its widest row has: {', '.join(filter(None, widest))[:300]}. "
+                "A class list with no header belongs in a .txt file."
+            )
+        headers = rows[top]
+        at = list(map(identity, headers)).index(identity(column))
+        for number, row in rows.items():
+            if number > top and any(row) and row != headers:  # a printed list repeats its header
+                cells = [" ".join(cell.split()) for cell in row] + [""] * len(headers)
+                if not cells[at] or any(cells[len(headers) :]):
+                    raise InputError(f"row {number} has no {column}, or too many cells. Mend or delete it.")
+                yield cells[at], {name: cells[i] for i, name in enumerate(headers) if name and i != at}
+
+
+def _header(rows: _Rows, column: str) -> int:
+    """The number of the widest row that has `column`, or 0. The rows above it are titles."""
+    having = [number for number, row in rows.items() if column and identity(column) in map(identity, row)]
+    return max(having, key=lambda number: sum(map(bool, rows[number])), default=0)
+
+
+def _tables(content: bytes, column: str, sheets: Sequence[str]) -> list[_Rows]:
+    if not content.startswith(_WORKBOOKS):
+        return [_split(decode(content, Remarks()), column)]
+    grids = {name: grid.rows for name, grid in read_sheets(content, list(sheets))[0].items()}
+    having = [name for name in grids if _header(grids[name], column)]
+    if len(having) > 1 and not sheets:
+        raise InputError(f"the sheets {', '.join(having)} all have {column!r}. Give --sheet for each to use.")
+    return [grids[name] for name in (grids if sheets else having or list(grids)[:1])]
+
+
+def _split(text: str, column: str) -> _Rows:
+    """The cells of `text`, by the delimiter that gives the widest header."""
+    choices: dict[str, _Rows] = {}
+    for delimiter in ",;\t|":
+        with suppress(csv.Error):
+            rows = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+            choices[delimiter] = {n: [cell.strip() for cell in row] for n, row in enumerate(rows, 1)}
+    if not choices:
+        raise InputError("it opens a quotation mark that it does not close.")
+
+    def width(delimiter: str) -> tuple[int, int]:
+        rows = choices[delimiter]
+        return len(rows.get(_header(rows, column), [])), sum(map(len, rows.values())) * (not column)
+
+    if (best := max(choices, key=width)) != ";":
+        return choices[best]
+    # Where cells end at a semicolon, 1,234 has a decimal comma.
+    return {n: [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in row] for n, row in choices[best].items()}
