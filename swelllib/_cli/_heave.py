@@ -18,7 +18,8 @@ def _metres(text: str) -> Any:
 
 def heave(
     profile: Annotated[
-        str, typer.Argument(metavar="PROFILE", help="One row a layer, from the surface down.")
+        str,
+        typer.Argument(metavar="PROFILE", help="The laboratory's sheet or AGS file, or a table of layers."),
     ],
     model: Annotated[
         str | None,
@@ -31,10 +32,15 @@ def heave(
     footing_width: Annotated[float, _metres("0 for a wide pavement.")] = 0.0,
     footing_length: Annotated[float, _metres("0 for a strip.")] = 0.0,
     founding_depth: Annotated[float, _metres("The depth of the base.")] = 0.0,
-    active_depth: Annotated[float, _metres("The depth that wetting reaches; 0 for the whole profile.")] = 0.0,
+    active_depth: Annotated[
+        float, _metres("The depth that wetting reaches; 0 for as deep as the results go.")
+    ] = 0.0,
     inert_layers: Annotated[
         list[str] | None,
-        typer.Option(metavar="N,N", help="Layers that do not swell, counted from 1. Repeatable."),
+        typer.Option(
+            metavar="N,N",
+            help="Layers that do not swell, counted from 1: 1,3 in every hole, or BH2:1 in one. Repeatable.",
+        ),
     ] = None,
     fill_unit_weight: Annotated[
         float, typer.Option(metavar="KN/M3", help="Of the fill that is tried in place of clay.")
@@ -50,7 +56,7 @@ def heave(
     columns: Columns = None,
     constants: Constants = None,
 ) -> None:
-    """Add swelling up through a layered profile to a heave in mm, and write a report."""
+    """Add swelling up to a heave in mm for each borehole, and write a report."""
     from swelllib._running.folder import FILES, find_calibration, protect, write_report
 
     fit = find_calibration(fit) if fit else None
@@ -64,7 +70,7 @@ def heave(
         "footing_length": footing_length,
         "founding_depth": founding_depth,
         "active_depth": active_depth,
-        "inert_layers": _numbers(inert_layers or []),
+        "inert_layers": _layers(inert_layers or []),
         "fill_unit_weight": fill_unit_weight,
         "count_settlement": count_settlement,
         "sheet": sheet or "",
@@ -79,8 +85,11 @@ def heave(
     typer.echo(f"Report: {out / 'report.html'}")
 
 
-def _numbers(lists: list[str]) -> list[int]:
-    try:
-        return [int(number) for text in lists for number in text.replace(",", " ").split()]
-    except ValueError:
-        raise typer.BadParameter("give layer numbers, such as 1,3.", param_hint="--inert-layers") from None
+def _layers(options: list[str]) -> list[int | str]:
+    layers: list[int | str] = []
+    for hole, _, numbers in (option.rpartition(":") for option in options):
+        for number in numbers.replace(",", " ").split():
+            if not number.isdecimal():
+                raise typer.BadParameter("give layer numbers: 1,3 or BH2:1,3.", param_hint="--inert-layers")
+            layers.append(f"{hole.strip()}:{int(number)}" if hole else int(number))
+    return layers

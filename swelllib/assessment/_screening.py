@@ -1,6 +1,6 @@
 """What Atterberg limits alone can tell: a class, a volume-change potential, and what to measure next."""
 
-from contextlib import suppress
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -8,22 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import InputError, label_columns
+from swelllib._vocabulary import label_columns, words
 from swelllib.models import Model, catalogue
 from swelllib.reading import Reading
 
 # NHBC Standards, Chapter 4.2: the least modified plasticity index [%] of each volume-change potential.
 POTENTIALS = {"high": 40, "medium": 20, "low": 10, "not shrinkable": 0}
 LEAST_FINES = 35  # %; by the same rule, a soil is shrinkable only with more
-_USED = [
-    "liquid_limit",
-    "plastic_limit",
-    "plasticity_index",
-    "passing_425",
-    "fines",
-    "clay_fraction",
-    "depth",
-]
+_USED = ["liquid_limit", "plastic_limit", "plasticity_index", "passing_425", "fines"]
 _ROUNDING = 1.5  # %; results that are reported to the whole number may differ by this
 _CHEAPEST_FIRST = ("water_content", "plastic_limit", "liquid_limit", "dry_unit_weight")
 
@@ -48,7 +40,7 @@ class Screening:
     next_tests: dict[tuple[str, ...], list[Model]]
     """The published models that each set of further measurements would allow, the cheapest set first."""
     own_reading: Reading | None = None
-    """The samples' own table, where they are not the rows of the file's tests."""
+    """The file with its other samples, where it has more than the rows of its tests."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -59,18 +51,21 @@ class Screening:
 
 def screen_file(reading: Reading) -> Screening | None:
     """Classify every sample of a file. Those of an AGS file need not have had an oedometer test."""
-    of_tests = screen(reading.table)
-    if reading._samples:
-        with suppress(InputError):
-            of_samples = screen((own := reading._samples()).table)
-            if of_samples and (not of_tests or len(of_samples.samples) > len(of_tests.samples)):
-                return replace(of_samples, own_reading=own)
-    return of_tests
+    whole = reading.with_samples()
+    found = screen(whole.table, whole.doubts)
+    return replace(found, own_reading=whole) if found and whole is not reading else found
 
 
-def screen(table: pd.DataFrame) -> Screening | None:
-    """Classify the rows of `table`, as `swelllib.read` gives it; None if it has no Atterberg limits."""
-    samples = table.assign(**{name: np.nan for name in _USED if name not in table})
+def screen(table: pd.DataFrame, doubted: Mapping[str, Collection[float]] | None = None) -> Screening | None:
+    """Classify the rows of `table`, as `swelllib.read` gives it; None if it has no Atterberg limits.
+
+    `doubted` has the rows whose value is in doubt, by quantity.
+    """
+    samples = table.assign(**{name: np.nan for name in (*_USED, "depth") if name not in table})
+    if "non_plastic" in samples:
+        samples.loc[
+            samples["non_plastic"].notna() & samples["plasticity_index"].isna(), "plasticity_index"
+        ] = 0
     samples = samples.dropna(subset=["liquid_limit", "plasticity_index"], how="all")
     if "top_depth" in samples:
         samples["depth"] = samples["depth"].fillna(samples["top_depth"])
@@ -78,9 +73,9 @@ def screen(table: pd.DataFrame) -> Screening | None:
         return None
     if any(model.target in table for model in catalogue()):  # several tests on one sample
         labels = [name for names in label_columns(table).values() for name in names]
-        samples = samples.drop_duplicates([*labels, *_USED])
+        samples = samples.drop_duplicates([*labels, *_USED, "depth"])
     limit = samples["liquid_limit"]
-    index, passing, fines, doubts = _trusted(samples)
+    index, passing, fines, doubts = _trusted(samples, doubted or {})
     modified = (index * passing.fillna(100) / 100).round(9)
     coarse = (fines <= LEAST_FINES) & (modified >= POTENTIALS["low"])
     potential = np.where(coarse, "not shrinkable", _potential(modified))
@@ -118,21 +113,23 @@ def screen(table: pd.DataFrame) -> Screening | None:
     return Screening(found, _next_tests(samples))
 
 
-def _trusted(samples: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series, dict[str, pd.Series]]:
-    """The index, the share passing 425 µm and the fines. Where values conflict, the cautious one is kept."""
-    index, passing, fines = (samples[name] for name in ("plasticity_index", "passing_425", "fines"))
-    difference = (samples["liquid_limit"] - samples["plastic_limit"]).round(9)
+def _trusted(
+    samples: pd.DataFrame, doubted: Mapping[str, Collection[float]]
+) -> tuple[pd.Series, pd.Series, pd.Series, dict[str, Any]]:
+    """The index, the share passing 425 µm and the fines, less doubtful values that would lower the risk."""
+    index, difference = samples["plasticity_index"], samples["liquid_limit"] - samples["plastic_limit"]
     understated = difference > index + _ROUNDING
-    index = index.mask(understated, difference)
-    # A share of 1 or less is a fraction, or a code for "not measured".
-    false_passing = (index > 0) & ((passing <= 1) | (passing < fines - _ROUNDING))
-    false_fines = (index > 0) & ((fines <= 1) | (fines < samples["clay_fraction"] - _ROUNDING))
-    doubts = {
-        "the PI given is less than LL - PL, which is used": understated,
-        "the share passing 425 µm is too small to be true, and is not used": false_passing,
-        "the fines are too few to be true, and are not used": false_fines,
-    }
-    return index, passing.mask(false_passing), fines.mask(false_fines), doubts
+    doubts: dict[str, Any] = {"the PI given is less than LL - PL, which is used": understated}
+    suspect = {name: samples.index.isin(doubted.get(name, ())) for name in _USED}
+    for name in _USED[:3]:
+        doubts[f"the {words(name)} is doubtful"] = suspect[name] & ~understated
+    shares = []
+    for name, label in (("passing_425", "share passing 425 µm"), ("fines", "share of fines")):
+        # A share of 1 or less is a fraction, or a code for "not measured".
+        unused = (index > 0) & (suspect[name] | (samples[name] <= 1))
+        doubts[f"the {label} is doubtful, and is not used"] = unused
+        shares.append(samples[name].mask(unused))
+    return index.mask(understated, difference.round(9)), shares[0], shares[1], doubts
 
 
 def _potential(index: pd.Series) -> Any:

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, label_columns, listed
 from swelllib.regression import Array
 
+GEOMETRY = ("thickness", "top_depth", "bottom_depth", "depth")
+_HOLE = r"(?i)^((?:BH|TP|WS|borehole|pit)[-_ ]?\d+(?:[a-z](?![a-z\d]))?)"
 _SLICES = 100  # in each layer
 _TINY = 1e-9  # m
 _TOUCHING = 0.011  # m; depths are logged to the centimetre
@@ -30,8 +32,8 @@ class Design:
     founding_depth: float = 0.0
     active_depth: float = 0.0
     """The depth that wetting reaches; 0 for the whole profile."""
-    inert_layers: Sequence[int] = ()
-    """Layers that do not swell, counted from 1."""
+    inert_layers: Sequence[int | str] = ()
+    """Layers that do not swell, counted from 1. For `boreholes`, "BH2:1" is a layer of one hole."""
     fill_thickness: float = 0.0
     """Of inert fill that replaces the soil directly beneath the base."""
     fill_unit_weight: float = 20.0
@@ -64,13 +66,41 @@ def stress_share(depth: ArrayLike, width: float = 0, length: float = 0) -> Array
     return 2 / np.pi * (np.arctan2(x * y, z * reach) + side)
 
 
+def hole_names(table: pd.DataFrame) -> pd.Series:
+    """The hole of each row, or "" if the table names none. A blank continues the hole above it."""
+
+    def written(column: pd.Series) -> pd.Series:
+        texts = column.astype("str").str.strip().str.removesuffix(".0").replace("", None).ffill()
+        alike = texts.str.casefold().str.replace(r"(?<=[a-z])[-_ ]*0*(?=\d)", "", regex=True)  # BH1, bh-01
+        return texts.groupby(alike).transform("first").fillna("(no name)")
+
+    columns = [written(table[name]) for name in label_columns(table)["site"] if table[name].notna().any()]
+    if not any(column.nunique() > 1 for column in columns):  # such as "BH1/U2", under any header
+        for _, texts in table.select_dtypes(exclude="number").items():
+            starts = texts.astype("str").str.extract(_HOLE)[0]
+            columns += [written(starts)] if starts.count() == texts.count() > 0 else []
+    if not columns:
+        return pd.Series("", table.index)
+    together = columns[0].str.cat(columns[1:], sep=" / ") if columns[1:] else columns[0]
+    names = next((column for column in columns[::-1] if column.nunique() == together.nunique()), together)
+    given = table.reindex(columns=list(GEOMETRY))
+    if ((given.top_depth - given.bottom_depth.shift(fill_value=0)).abs() <= _TOUCHING).all():
+        return pd.Series(" + ".join(names.unique()), table.index)  # one profile, pieced together
+    return names
+
+
 def layers_of(profile: pd.DataFrame) -> pd.DataFrame:
     """`profile` numbered from 1, with each layer's thickness, top, bottom and (if known) bulk unit weight."""
     if profile.empty:
         raise InputError("The profile has no layers.")
+    if len(holes := hole_names(profile).unique()) > 1:
+        raise InputError(
+            f"The table holds several holes ({listed(holes)}), and a profile is one. "
+            "`swelllib.heave.boreholes` gives the heave of each."
+        )
     layers = profile.set_axis(pd.RangeIndex(1, len(profile) + 1, name="Layer"))
     weights = ["bulk_unit_weight", "dry_unit_weight", "water_content"]
-    given = layers.reindex(columns=["thickness", "top_depth", "bottom_depth", "depth", *weights])
+    given = layers.reindex(columns=[*GEOMETRY, *weights])
     above = given.bottom_depth.shift(fill_value=0)
     thickness = given.thickness.fillna(given.bottom_depth - given.top_depth.fillna(above))
     if (lacking := ~(thickness >= 0)).any():

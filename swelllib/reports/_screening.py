@@ -45,8 +45,7 @@ def summary(screening: Screening, tested: bool = False) -> list[str]:
         finding += f" There is no plasticity index for the other {unclassed:,}."
     if not counts:
         finding = f"No plastic limit is given for the {samples}, and a class needs one."
-    for doubt, rows in screening.samples.query("doubt != ''").groupby("doubt", sort=False):
-        finding += f" Check {rows_of(rows.index)} ({listed(rows['potential'].unique(), 'or')}): {doubt}."
+    finding = " ".join([finding, *_doubts(screening.samples)])
     return [
         finding,
         "A class is a screening, not a design value.",
@@ -101,6 +100,14 @@ def _show_next_tests(screening: Screening) -> None:
         {"" if "vertical_stress" in screening.samples else load}""")
 
 
+def _doubts(samples: pd.DataFrame) -> list[str]:
+    doubted = samples.query("doubt != ''").replace({"potential": {"": "no class"}})
+    return [
+        f"Check {rows_of(rows.index)} ({listed(rows['potential'].unique(), 'or')}): {doubt}."
+        for doubt, rows in doubted.groupby("doubt", sort=False)
+    ]
+
+
 def _next_step(screening: Screening) -> str:
     if not (cheapest := next(iter(screening.next_tests), ())):
         source = "these samples, with --sheet SAMP" if screening.own_reading else "this file"
@@ -124,8 +131,8 @@ def _explain(screening: Screening) -> None:
     lacking = screening.samples.index.difference(samples.index)
     unsieved = samples["decided_by"].str.startswith("PI").sum()
     remarks = {
-        f"The share passing 425 µm is not known for {count(unsieved, 'sample')}. The plasticity index "
-        "is then used unmodified, which can only overstate the potential.": unsieved,
+        f"The share passing 425 µm is unknown or doubtful for {count(unsieved, 'sample')}. The plasticity "
+        "index is then used unmodified, which can only overstate the potential.": unsieved,
         f"There is no plasticity index, and so no class, in {rows_of(lacking)}. If that is because the soil "
         "is non-plastic, it is not shrinkable.": len(lacking),
     }
@@ -202,8 +209,10 @@ def _labels(samples: pd.DataFrame) -> pd.DataFrame:
 
 
 def _list(samples: pd.DataFrame) -> None:
-    found = samples[list(_HEADERS)].replace("", None).dropna(axis="columns", how="all")
-    found = found.round(2).rename(columns=_HEADERS)
+    doubted = samples["doubt"] != ""
+    found = samples[list(_HEADERS)].dropna(axis="columns", how="all").round(2)
+    found = found.assign(potential=found["potential"].mask(doubted, found["potential"] + " (check)"))
+    found = found.drop(columns="doubt").rename(columns=_HEADERS)
     table = pd.concat([samples.index.to_series(name="Row"), _labels(samples), found], axis="columns")
     if len(table) <= _OPEN_ROWS:
         show_table(table, index=False)
@@ -211,11 +220,10 @@ def _list(samples: pd.DataFrame) -> None:
         known = samples[samples["potential"] != ""]
         counted = pd.crosstab(known["soil_class"].replace("", "none").rename("Class"), known["potential"])
         show_table(counted[[name for name in POTENTIALS if name in counted]].rename(columns=str.capitalize))
-        if "Doubt" in found:
-            say("**These samples need a second look:**")
-            show_table(table[found["Doubt"].notna()].head(_OPEN_ROWS), index=False)
         rest = f"These are the first {_MOST_ROWS:,}; results.json has all." * (len(table) > _MOST_ROWS)
         folded(f"Each of the {count(len(table), 'sample')}", rest, table.head(_MOST_ROWS))
+    if doubted.any():
+        say(bullets(_doubts(samples)))
     if met := [
         f"{name} is {text}" for name, text in _CLASSES.items() if (samples["soil_class"] == name).any()
     ]:

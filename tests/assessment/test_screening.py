@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from swelllib import read, results
-from swelllib.assessment._screening import screen
+from swelllib.assessment._screening import screen, screen_file
 from swelllib.models import get
 from swelllib.reports import _screening as report
 
@@ -56,10 +56,8 @@ def test_the_limits_of_each_potential(values, potential):
     ("values", "potential", "decided_by", "doubt"),
     [
         ({"passing_425": 60, "fines": 50}, "medium", "modified PI 27 %", ""),
-        ({"passing_425": 90, "fines": 0}, "high", "modified PI 40.5 %", "fines are too few"),
-        ({"fines": 0.9}, "high", "PI 45 %", "fines are too few"),
-        ({"fines": 9, "clay_fraction": 50}, "high", "PI 45 %", "fines are too few"),
-        ({"passing_425": 9.8, "fines": 90}, "high", "PI 45 %", "425 µm is too small"),
+        ({"passing_425": 90, "fines": 0}, "high", "modified PI 40.5 %", "fines is doubtful"),
+        ({"fines": 0.9}, "high", "PI 45 %", "fines is doubtful"),
         ({"passing_425": 9.8}, "not shrinkable", "modified PI 4.41 %", "alone gives high"),
         ({"passing_425": 100, "fines": 30}, "not shrinkable", "fines 30 %", "alone gives high"),
         ({"plastic_limit": 25, "plasticity_index": 4.5}, "high", "PI 45 %", "less than LL - PL"),
@@ -76,13 +74,32 @@ def test_no_doubtful_value_lowers_a_potential_in_silence(values, potential, deci
     assert doubt in report.summary(found)[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "potentials", "shows"),
+    [
+        (
+            "LL (%),PL (%),Passing 425 um (%),Fines (%)\n70,25,90,0\n66,24,95,90",
+            ["high", "medium"],
+            "modified PI 40.5 %",
+        ),
+        ("Depth (m),LL (%),PL (%)\n1,,NP\n2,,NP", ["not shrinkable"] * 2, "| non-plastic"),
+    ],
+)
+def test_files_whose_grading_decides(tmp_path, shown, text, potentials, shows):
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    found = screen_file(read(tmp_path / "a.csv"))
+    assert found.samples.potential.tolist() == potentials
+    report.show(found)
+    assert shows in shown.text
+
+
 def test_a_sample_with_several_swell_tests_counts_once_and_needs_no_next_step(shown):
     tests = {"Hole": ["A", "A", "B"], "liquid_limit": 70.0, "plasticity_index": 45.0, "fines": 30.0}
     found = screen(pd.DataFrame(tests | {"swelling_strain": [5, 3, 4]}))
     assert found.counts == {"not shrinkable": 2}
     assert len(report.summary(found, tested=True)) == 2
     report.show(found, tested=True)
-    assert "fines 30 % | its PI alone gives high" in shown.text
+    assert "not shrinkable (check) | fines 30 %" in shown.text
     assert "measure next" not in shown.text
 
 

@@ -130,13 +130,12 @@ def test_a_gaussian_process_gives_the_heave_of_the_law_that_it_learnt(shown):
     model, profile = process.calibrate(tests), PROFILE.assign(**{"<b>lime": [0.5, np.nan]})
     found = report.Findings.of(profile, model, Design(), None)
     expected = 10 * quad(lambda z: max(eq8(z, 12), 0), 0, 3.5, points=[1.5])[0]
-    assert found.by_model.predicted == pytest.approx(expected, rel=0.03)
-    assert found.by_model.lower < expected < found.by_model.upper
+    assert found.worst.heave.predicted == pytest.approx(expected, rel=0.03)
+    assert found.worst.heave.lower < expected < found.worst.heave.upper
     report.show_answer(found)
-    assert "lime" in shown.text
-    assert "<b>" not in shown.text
     report.show_profile(found)
-    assert "&lt;b&gt;lime" in shown.html
+    assert "&lt;b&gt;lime from the sample at 0 to 1.5 m" in shown.html
+    assert "<b>" not in shown.html
 
     with pytest.raises(InputError, match="Layer 2 has no"):
         estimate(profile.assign(void_ratio=[0.6, np.nan], suction=[3000, np.nan]), model)
@@ -235,13 +234,18 @@ def test_tests_alone_give_a_heave_at_their_loads_and_at_the_grounds(findings, sh
     assert (record["heave_mm"], record["measured_heave_mm"], record["unused"]) == (None, near(60), [])
     assert record["adjusted_heave_mm"] == near(10 * quad(strain, 0, 3, points=[1])[0])
     report.show_answer(found)
-    assert "rises by about 60 mm**, by the measured swell at the test loads" in shown.text
+    assert (
+        f"about {record['adjusted_heave_mm']:.0f} mm**, by the measured swell at the stress in" in shown.text
+    )
+    assert "60 mm at their loads" in shown.text
 
 
 def test_a_test_in_one_layer_is_compared_with_that_layer_only(findings):
     record = report.record(findings(WITH_TESTS.replace("0.3,30", ",")))
     assert np.isnan(record["measured_heave_mm"])
-    assert f"give 5 mm at their loads, and the model {record['layers'][0]['heave_mm']:.0f} mm" in str(record)
+    assert f"give 5 mm at their loads; the model gives {record['layers'][0]['heave_mm']:.0f} mm" in str(
+        record
+    )
 
 
 def test_from_and_to_depths_are_layers(findings):

@@ -1,5 +1,5 @@
+from swelllib.reports import _heave
 from swelllib.reports._heave import (
-    Findings,
     calibration,
     draw_profile,
     record,
@@ -8,3 +8,10 @@ from swelllib.reports._heave import (
     show_profile,
     show_remedies,
 )
+
+
+class Findings(_heave.Findings):
+    """The old template tries its remedies itself, and asks for these."""
+
+    by_model = property(lambda self: self.worst.by_model)
+    tested = property(lambda self: self.worst.tested)

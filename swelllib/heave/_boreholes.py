@@ -1,0 +1,154 @@
+"""A heave for each hole of a site."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from math import inf, isfinite
+from typing import Any
+
+import pandas as pd
+
+from swelllib._vocabulary import InputError, listed, rows_of, words
+from swelllib.heave._ground import GEOMETRY, Design, hole_names, layers_of, slices_of
+from swelllib.heave._samples import TEST, WEIGHTS, Layer, Sample, layers_around, samples_of
+from swelllib.heave._sum import PAVEMENT, Heave, estimate, from_tests, soil_inputs, under_load
+from swelllib.models import Model
+
+_FAR = 2.0  # m; a sample says little of ground that is farther from it
+
+
+@dataclass(frozen=True, eq=False)
+class Borehole:
+    """One hole, pit or location. `name` is empty if the table names none."""
+
+    name: str
+    profile: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    """Its layers, as `estimate` takes them. `rows` and `assumed` list each one's source and assumptions."""
+    by_model: Heave | None = field(default=None, repr=False)
+    tested: Heave | None = field(default=None, repr=False)
+    """From the measured swell, at the test loads."""
+    adjusted: Heave | None = field(default=None, repr=False)
+    """From the measured swell, at the stress in the ground."""
+    refusal: str = ""
+    """Why there is no heave by the model."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def heave(self) -> Heave | None:
+        """The first of `by_model`, `adjusted` and `tested` that covers every layer."""
+        return next(
+            (h for h in (self.by_model, self.adjusted, self.tested) if h and isfinite(h.predicted)), None
+        )
+
+
+def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> list[Borehole]:
+    """The heave of each hole in a `table` of samples or layers: the largest first, those with none last."""
+    model = under_load(model)
+    if table.empty or not any(name in table for name in GEOMETRY):
+        raise InputError(
+            "There are no depths. Give each sample's in a column 'Depth [m]', or each layer's in "
+            "'From [m]' and 'To [m]' or in 'Thickness [m]'."
+        )
+    table = table if table.index.is_unique else table.reset_index(drop=True)
+    holes, found = {}, []
+    for name, rows in table.groupby(hole_names(table), sort=False):
+        try:
+            holes[name] = rows, samples_of(name, rows)
+        except InputError as error:
+            found.append(Borehole(name, refusal=str(error)))
+    site = [sample for _, samples in holes.values() for sample in samples]
+    known = [
+        x for name, (_, own) in holes.items() for n in range(1, len(own) + 1) for x in (n, f"{name}:{n}")
+    ]
+    inert = design.inert_layers
+    if known and not (isinstance(inert, list | tuple) and all(layer in known for layer in inert)):
+        raise InputError(
+            f"inert_layers is a list of layers that exist, such as 1 or '{known[1]}'; got {inert!r}."
+        )
+    for name, (rows, samples) in holes.items():
+        try:
+            found.append(_borehole(name, rows, samples, site, model, design))
+        except InputError as error:
+            found.append(Borehole(name, refusal=str(error)))
+    found.sort(key=lambda hole: -hole.heave.predicted if hole.heave else inf)
+    if not found[0].heave:
+        reasons = by_holes((hole.name, hole.refusal) for hole in found)
+        raise InputError(" ".join(["No hole has a heave."] * (len(found) > 1) + reasons))
+    return found
+
+
+def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of a hole and a sentence: each sentence once, after the holes that it is about."""
+    names: dict[str, list[str]] = {}
+    for name, text in said:
+        names.setdefault(text, []).append(name)
+    return [f"{listed(holes)}: {text}" if any(holes) else text for text, holes in names.items()]
+
+
+def _borehole(
+    name: str, rows: pd.DataFrame, samples: list[Sample], site: list[Sample], model: Model, design: Design
+) -> Borehole:
+    inputs = [column for column in soil_inputs(model) if column not in WEIGHTS]
+    telling = [*(inputs or WEIGHTS), "swelling_strain"]
+    usable = [s for s in samples if s.bottom > s.top or s.non_plastic or any(map(s.results, telling))]
+    if not usable:
+        raise InputError(f"No sample has a depth and a {listed(map(words, telling), 'or')}.")
+    if design.active_depth and usable[0].top > design.active_depth + _FAR:
+        raise InputError(f"Every sample is more than {_FAR:g} m below the active depth.")
+    layers, asked = layers_around(usable, design.active_depth), {*design.inert_layers}
+    inert = [n for n, x in enumerate(layers, 1) if asked & {n, f"{name}:{n}"} or x.sample.non_plastic]
+    design = replace(design, inert_layers=inert)
+    plastic = [sample for sample in samples if not sample.non_plastic]
+    swelling = {n: x for n, x in enumerate(layers, 1) if n not in inert and x.bottom > design.founding_depth}
+    for number, layer in enumerate(layers, 1):
+        layer.take(inputs, plastic if number in swelling else [layer.sample])
+        layer.weigh(samples, site)
+        if number in inert:
+            layer.assumed.append(
+                f"{'non-plastic' if layer.sample.non_plastic else 'named as inert'}, so no swell"
+            )
+    by_model, refusal, profile = None, "", _profile(layers)
+    slices = slices_of(layers_of(profile), design)
+    try:
+        by_model = estimate(profile, model, design)
+    except InputError as error:
+        refusal = str(error)
+    stresses = slices.groupby("layer").vertical_stress.mean()
+    for number, layer in swelling.items():
+        # With no model to speak for the untested layers, the nearest test must.
+        if source := layer.nearest([layer.sample] if by_model else plastic, "swelling_strain"):
+            layer.choose_test(source, stresses.get(number, 0))
+    profile = _profile(layers)
+    tests = from_tests(profile, design), from_tests(profile, design, adjusted=True)
+    warnings = _warnings(rows, samples, layers, design)
+    return Borehole(name, profile, by_model, *tests, refusal, tuple(warnings))
+
+
+def _profile(layers: list[Layer]) -> pd.DataFrame:
+    def row(layer: Layer) -> dict[str, Any]:
+        rows = layer.sample.rows
+        # A calibration knows its soils by their names and by properties that are not its inputs.
+        own = {name: cell for cells in reversed(rows.values()) for name, cell in cells.items()}
+        own = {name: cell for name, cell in own.items() if name not in (*GEOMETRY, *TEST)}
+        place = {"top_depth": layer.top, "bottom_depth": layer.bottom}
+        own |= {"non_plastic": "yes"} if layer.sample.non_plastic else {}
+        return place | own | layer.values | {"rows": list(rows), "assumed": list(layer.assumed)}
+
+    return pd.DataFrame(map(row, layers), pd.RangeIndex(1, len(layers) + 1, name="Layer"))
+
+
+def _warnings(rows: pd.DataFrame, samples: list[Sample], layers: list[Layer], design: Design) -> list[str]:
+    found = []
+    if lost := list(rows.index.difference([number for sample in samples for number in sample.rows])):
+        found.append(f"There is no depth in {rows_of(lost)}, so the results there are not used.")
+    tops = {number: sample.top for sample in samples for number in sample.rows}
+    if not samples[0].hole and not pd.Series(tops, rows.index).dropna().is_monotonic_increasing:
+        found.append("The depths are out of order. If there are several holes, head their column 'Borehole'.")
+    base, end = design.founding_depth, design.active_depth or inf
+    reaches = [
+        max(layer.sample.top - max(layer.top, base), min(layer.bottom, end) - layer.sample.bottom)
+        for layer in layers
+        if layer.bottom > base and layer.top < end
+    ]
+    if max(reaches) > _FAR:
+        found.append(f"A sample is taken to stand for ground that is more than {_FAR:g} m from it.")
+    return found
