@@ -1,7 +1,7 @@
 """What every part shares: errors, quantities, spellings, units, and where the shipped files are."""
 
 from swelllib._vocabulary._errors import InputError
-from swelllib._vocabulary._labels import hole_column, label_columns, label_kind
+from swelllib._vocabulary._labels import hole_column, is_hole_name, label_columns, label_kind
 from swelllib._vocabulary._paths import COLLECTION, DATA, DOCS, NOTEBOOKS, files, locate
 from swelllib._vocabulary._quantities import GRAVITY, QUANTITIES, RESULTS, Quantity
 from swelllib._vocabulary._spellings import is_chinese, is_one_of, key, mentions, spellings, trimmed, without

@@ -1,5 +1,6 @@
 """The columns that say where a test belongs."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 
@@ -20,6 +21,17 @@ def label_kind(header: str) -> tuple[int, str] | None:
     """The rank and the kind of a header such as "Borehole No." or "BH / TP", or None if it is no label."""
     forms = [*trimmed(header, "numbering"), *trimmed(header.partition("/")[0], "numbering")]
     return next((_known()[form] for form in forms if form in _known()), None)
+
+
+def is_hole_name(text: str) -> bool:
+    """Whether `text` is the word for a hole or a site, and then a number.
+
+    >>> [is_hole_name(text) for text in ("TP-2", "Borehole: BH1", "Sheet1", "Boreholes")]
+    [True, True, False, False]
+    """
+    start = re.match(r"(\D+?)[\W_]*(\b[A-Z]{1,4}\W?)?\d", text[:60])
+    label = label_kind(start[1]) if start else None
+    return label is not None and _KINDS[label[1]] == "site"
 
 
 def _labels(table: Iterable[object]) -> list[tuple[int, str, str]]:

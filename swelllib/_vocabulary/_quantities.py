@@ -74,6 +74,7 @@ QUANTITIES = {
         ("fines", "FC", "%", 0, 100),
         ("gravel", "G", "%", 0, 100),
         ("passing_425", "P425", "%", 0, 100),
+        ("retained_425", "R425", "%", 0, 100),
         ("montmorillonite_content", "Mt", "%", 0, 100),
         ("cation_exchange_capacity", "CEC", "meq/100g", 0, 400),
         ("specific_surface", "SSA", "m2/g", 0, 1500),

@@ -7,9 +7,11 @@ A file passes through these steps. `_table` runs them, and spellings.toml holds 
     _identify   which quantity each column holds
     _measured   its values, in the standard unit and within what can exist
     _columns    the other columns, kept as they were written
-    _loads      a test for each load, where each has a column
+    _loads      a test for each load or soil, where each has a column
     _sheets     several sheets, stacked or joined
-    _checks     what only several columns together show to be wrong
+    _checks     signs of a second table, or of tests of another kind
+    _far        the values that are far from the rest of their column
+    _relations  the values that cannot go together
     _derive     the columns that follow from the others
 """
 
@@ -26,7 +28,8 @@ from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate, words
 from swelllib.reading._convert import converter, fold
-from swelllib.reading._derive import RULES, _sources
+from swelllib.reading._derive import RULES, sources
+from swelllib.reading._derive import sources as _sources
 from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.encoding import decode
 from swelllib.reading._formats.workbook import read_sheets

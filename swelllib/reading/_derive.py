@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,22 @@ import pandas as pd
 from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError
 from swelllib.reading._cells import Context
 from swelllib.reading._columns import Column
-from swelllib.reading._convert import Floats, rounded
+from swelllib.reading._convert import rounded
 from swelllib.reading._grid import quoted, rows_text
 
-_SYMBOLS = {
+SYMBOLS = {
     "LL": "liquid_limit",
     "PL": "plastic_limit",
     "PI": "plasticity_index",
+    "SL": "shrinkage_limit",
+    "NP": "non_plastic",
     "CF": "clay_fraction",
+    "FC": "fines",
+    "P425": "passing_425",
+    "R425": "retained_425",
+    "G": "gravel",
+    "Sr": "saturation",
+    "Ps": "swelling_pressure",
     "w": "water_content",
     "theta": "volumetric_water_content",
     "Gs": "specific_gravity",
@@ -32,12 +41,13 @@ _SYMBOLS = {
     "top": "top_depth",
     "bottom": "bottom_depth",
 }
-Rule = Callable[..., Floats]
+Rule = Callable[..., Any]
 # The quantity, its formula as the user reads it, and the same as a function of the symbols above.
 RULES: list[tuple[str, str, Rule]] = [
     ("plasticity_index", "LL - PL", lambda LL, PL: LL - PL),
     ("plastic_limit", "LL - PI", lambda LL, PI: np.where(PI > 0, LL - PI, np.nan)),
     ("liquid_limit", "PL + PI", lambda PL, PI: np.where(PI > 0, PL + PI, np.nan)),
+    ("passing_425", "100 - R425", lambda R425: np.where(R425 < 100, 100 - R425, np.nan)),
     ("activity", "PI / CF", lambda PI, CF: PI / CF),
     ("specific_gravity", "100 eL / LL", lambda eL, LL: 100 * eL / LL),
     ("water_content", f"{GRAVITY} θ / γd", lambda theta, dry: GRAVITY * theta / dry),
@@ -64,16 +74,21 @@ def derive(columns: dict[str, Column], rows: pd.Index, context: Context) -> None
         _fill(columns, "overburden_pressure", "σv", lambda vertical: vertical, rows, context)
 
 
-def _sources(rule: Rule) -> list[str]:
-    return [_SYMBOLS[symbol] for symbol in inspect.signature(rule).parameters]
+def sources(rule: Rule) -> list[str]:
+    """The quantities that `rule` takes."""
+    return [SYMBOLS[symbol] for symbol in inspect.signature(rule).parameters]
 
 
-def apply(rule: Rule, columns: dict[str, Column]) -> Floats | None:
-    """The values of `rule`, or None if the table lacks a column for it."""
-    if not all(name in columns for name in _sources(rule)):
-        return None
+def apply(rule: Rule, columns: dict[str, Column], otherwise: Any = None) -> Any:
+    """The values of `rule`, or `otherwise` if the table lacks a column that it has no default for."""
+    given = {}
+    for symbol, parameter in inspect.signature(rule).parameters.items():
+        if column := columns.get(SYMBOLS[symbol]):
+            given[symbol] = pd.Series(column.values).eq("yes").to_numpy() if symbol == "NP" else column.values
+        elif parameter.default is parameter.empty:
+            return otherwise
     with np.errstate(all="ignore"):
-        return rule(*(columns[name].values for name in _sources(rule)))
+        return rule(**given)
 
 
 def _fill(
@@ -88,10 +103,10 @@ def _fill(
     negative = gaps & (values < 0)
     # "Top" and "Base" may be levels, which is no fault of the file.
     if name != "thickness" and not context.tolerates(negative, np.isfinite(values)):
-        sources = " and ".join(quoted(columns[source].header or source) for source in _sources(rule))
+        named = " and ".join(quoted(columns[source].header or source) for source in sources(rule))
         raise InputError(
             f"{rows_text(rows[negative])}: {name} = {formula} comes to {values[negative][0]:.3g}, which is "
-            f"impossible. Check {sources}: correct the file, or give the true unit with --column."
+            f"impossible. Check {named}: correct the file, or give the true unit with --column."
         )
     if (odd := gaps & quantity.excludes(values)).any():
         remarks.warn(f"{name} = {formula} is out of all range in {rows_text(rows[odd])}, and is left empty.")

@@ -4,11 +4,13 @@ import re
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from swelllib._vocabulary import InputError
 
 MOST_ROWS = 1_000_000
+MOST_COLUMNS = 5_000
 MOST_BYTES = 200_000_000
 MOST_CELLS = 50_000_000
 MARGIN = 200  # how far down a header is looked for, in rows
@@ -56,11 +58,17 @@ class Grid:
     # The sheets that give an AGS file's samples with index tests, as well as the tests in `rows`.
     sheets_with_samples: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        check_size(
+            columns=max((len(row) - row.count("") for row in islice(self.rows.values(), MARGIN)), default=0)
+        )
 
-def check_size(rows: int = 0, size: int = 0, cells: int = 0) -> None:
+
+def check_size(rows: int = 0, size: int = 0, cells: int = 0, columns: int = 0) -> None:
     """Refuse a file that is too large, before the work of reading it."""
     for amount, limit, said in (
         (rows, MOST_ROWS, f"{MOST_ROWS:,} rows"),
+        (columns, MOST_COLUMNS, f"{MOST_COLUMNS:,} columns"),
         (size, MOST_BYTES, f"{MOST_BYTES // 10**6} MB"),
         (cells, MOST_CELLS, f"{MOST_CELLS:,} cells"),
     ):

@@ -4,8 +4,17 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from swelllib._vocabulary import QUANTITIES, is_chinese, key, mentions, spellings, trimmed, without
-from swelllib.reading._convert import is_soil_unit, is_unit, kilopascals
+from swelllib._vocabulary import (
+    QUANTITIES,
+    is_chinese,
+    key,
+    label_kind,
+    mentions,
+    spellings,
+    trimmed,
+    without,
+)
+from swelllib.reading._convert import converter, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._numbers import is_number, value_of
 
 LONGEST = 200
@@ -13,6 +22,9 @@ _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))
 _WIDE_SIGNS = str.maketrans("（）［］【】％，", "()[][]%,")
 _MODIFIED_INDEX = re.compile(r"I['′’]_?p|(I_?p|PI)['′’]", re.IGNORECASE)  # not the plasticity index
 _AMOUNT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)[ _]?((?:[kKM] )?[A-Za-z]+(?:/[A-Za-z]+[2²])?)")
+_NAME = re.compile(
+    r"\b([^\W\d_]{2,}?)[ _-]?(?:(?<=[ _-])[A-Z]{1,3}\d*|\d+[A-Za-z]?)(?![^\W_])"
+)  # Soil A, BH2
 
 
 @cache
@@ -39,8 +51,9 @@ def meanings(name: str) -> set[str]:
         return set()
     name = name[:LONGEST]
     known, forms = vocabulary(), [*trimmed(name, "initial"), key(without(name, "initial"))]
-    if mentions(name, "passing"):
-        forms.append(key(f"passing {without(name, 'passing', 'sieve')}"))
+    for side in ("passing", "retained"):
+        if mentions(name, side):
+            forms.append(key(f"{side} {without(name, side, 'sieve')}"))
     if whole := next((form for form in forms if form in known), None):
         return known[whole]
     for form in forms:
@@ -71,15 +84,22 @@ def split(header: str, raw: bool) -> tuple[str, str | None]:
         name, unit = parts[1].rstrip(" ,_/"), (parts[2] or parts[3] or "").strip()
         repeats_name = not raw and meanings(name) & meanings(unit) and not is_soil_unit(unit)
         if name and not repeats_name and (parts[2] is not None or is_unit(unit)):
-            return name, unit or "-"
+            return name if raw else _completed(name, unit), unit or "-"
     if not raw:
         for gap in re.finditer(r" (?:in|en|em) |[ ,/_]+|(?=%)", text):
             name, unit = text[: gap.start()], re.sub(r"_(per_)?", "/", text[gap.end() :])
-            if unit and unit != "1" and meanings(name) and is_soil_unit(unit):
+            if unit and unit != "1" and is_soil_unit(unit) and meanings(name := _completed(name, unit)):
                 return name, unit
         if text.startswith("%") and meanings(name := re.sub(r"^% ?(de )?", "", text)):
             return name, "%"
     return header, None
+
+
+def _completed(name: str, unit: str) -> str:
+    """`name` with the noun that its unit supplies: "Dry" in Mg/m3 is a dry density."""
+    whole = f"{name} density"
+    is_density = is_soil_unit(unit) and converter(unit, QUANTITIES["dry_unit_weight"])
+    return whole if is_density and not meanings(name) and len(meanings(whole)) == 1 else name
 
 
 def stem(header: str) -> str:
@@ -89,7 +109,7 @@ def stem(header: str) -> str:
 
 def is_known(header: str, raw: bool = False) -> bool:
     """Whether `header` names a quantity. In a raw table none does."""
-    return not raw and bool(meanings(split(header, raw)[0]) or load_in(header))
+    return not raw and bool(meanings(split(header, raw)[0]) or case_in(header))
 
 
 def misspelt(name: str) -> set[str]:
@@ -101,26 +121,33 @@ def misspelt(name: str) -> set[str]:
     return vocabulary()[close[0]] if close else set()
 
 
-class Load(NamedTuple):
-    """The load that the header of a swell names, in kPa and as written, and the unit of the swell."""
+class Case(NamedTuple):
+    """What sets one column of swells apart from the others: a load in kPa or a soil, and as it is written."""
 
-    stress: float
+    value: float | str
     written: str
     swell_unit: str | None
 
 
-def load_in(header: str) -> Load | None:
-    """The load in a header of swell.
+def case_in(header: str) -> Case | None:
+    """The load or the soil in a header of swell.
 
-    >>> load_in("Swell (%) under 0.05 MPa"), load_in("Suction at 50 kPa")
-    (Load(stress=50.0, written='0.05 MPa', swell_unit='%'), None)
+    >>> case_in("Swell (%) under 0.05 MPa"), case_in("Suction at 50 kPa")
+    (Case(value=50.0, written='0.05 MPa', swell_unit='%'), None)
+    >>> case_in("Soil B swell (%)").value
+    'Soil B'
     """
     text = header[:LONGEST].translate(_WIDE_SIGNS)
-    for amount in _AMOUNT.finditer(text):
-        if is_number(amount[1]) and (size := kilopascals(amount[2])):
-            rest = f"{text[: amount.start()]} {text[amount.end() :]}"
-            words = without(re.sub(r"[%@=]|/\W*$", " ", rest), "under_load")
-            if meanings(words) == {"swelling_strain"}:
-                unit = "%" if "%" in rest else "-" if re.search(r"[(\[]-[)\]]", rest) else None
-                return Load(float(f"{value_of(amount[1]) * size:.12g}"), amount[0], unit)
+    cases: list[tuple[re.Match[str], float | str]] = [
+        (amount, float(f"{value_of(amount[1]) * size:.12g}"))
+        for amount in _AMOUNT.finditer(text)
+        if is_number(amount[1]) and (size := kilopascals(amount[2]))
+    ]
+    names = (_NAME.match(text, word.start()) for word in re.finditer(r"\w+", text))
+    for found, value in cases or [(name, name[0]) for name in names if name and label_kind(name[1])]:
+        rest = f"{text[: found.start()]} {text[found.end() :]}"
+        if meanings(without(re.sub(r"[%@=]|/\W*$", " ", rest), "under_load")) == {"swelling_strain"}:
+            return Case(
+                value, found[0], "%" if "%" in rest else "-" if re.search(r"[(\[]-[)\]]", rest) else None
+            )
     return None

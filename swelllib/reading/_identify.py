@@ -17,10 +17,11 @@ from swelllib.reading._convert import (
     kilopascals,
 )
 from swelllib.reading._grid import Remarks, quoted
-from swelllib.reading._headers import LONGEST, is_symbol, load_in, meanings, misspelt, stem, vocabulary
+from swelllib.reading._headers import LONGEST, case_in, is_symbol, meanings, misspelt, stem, vocabulary
 
 ASIDE = "_as_written"  # ends the name of a column that must not pass for the quantity
 _OTHER_UNITS = {"kN/m3": ["g/cm3", "pcf", "kg/m3"], "kPa": ["Pa"], "mm": ["m"], "": ["%"]}
+_DEPTH_RATIO = re.compile(r"(mm|cm|in) ?/ ?(mm|cm|m|in|ft)")  # of water to soil; m/m may be by mass
 # No equation needs these, so a missing unit does not stop the reading.
 _NEVER_STOP = {"depth", "top_depth", "bottom_depth", "cation_exchange_capacity", "specific_surface"}
 # The usual values under symbols that have a look-alike: an expansion index EI, a modulus E or Es, an
@@ -33,12 +34,16 @@ def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks:
     """The quantity that the header, the unit and the values agree on, if any."""
     unit = stated_unit or cells.written_unit
     names = meanings(cells.name)
-    if unit and is_by_volume(unit):
+    if unit and (is_by_volume(unit) or (names == {"water_content"} and _DEPTH_RATIO.fullmatch(unit))):
         names = {BY_VOLUME.get(name, name) for name in names}
     if not (candidates := [QUANTITIES[name] for name in sorted(names)]):
         return None
     if beside_shear and key(cells.name) == "normalstress":
         remarks.warn(_kept(cells, "it seems to belong to the shear test"))
+        return None
+    grains = QUANTITIES["specific_gravity"]  # ρs is often typed as ps
+    if key(cells.name) == "ps" and converter(unit or "-", grains) and _all_within(cells, 2.2, 3.1):
+        remarks.warn(_offer(cells, [grains]))
         return None
     fitting = [quantity for quantity in candidates if unit is None or converter(unit, quantity)]
     if not cells.has_numbers and not cells.words:
@@ -67,6 +72,10 @@ def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks:
         options = " or ".join(option_for(cells, quantity, unit) for quantity in fitting)
         raise InputError(f"column {quoted(cells.header)} is ambiguous. Add {options}, {or_keep(cells)}")
     return fitting[0]
+
+
+def _all_within(cells: Cells, low: float, high: float) -> bool:
+    return cells.has_numbers and bool(low < np.nanmin(cells.rough) and np.nanmax(cells.rough) < high)
 
 
 def _despite_its_unit(
@@ -126,7 +135,7 @@ def point_out(unknown: Iterable[Cells], present: Collection[str], remarks: Remar
 
 def _resembled(cells: Cells, present: Collection[str]) -> set[str]:
     """What a header may mean that has a load, an unsure word, an unknown bracket or a slip of the pen."""
-    if load_in(cells.header):
+    if case_in(cells.header):
         return {"swelling_strain"}
     unsure = vocabulary(unsure=True).get(key(cells.name), set()) - set(present)
     return unsure or meanings(stem(cells.name)) or misspelt(cells.name)

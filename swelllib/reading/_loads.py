@@ -1,4 +1,4 @@
-"""A swell column for each load, unfolded into a test for each load."""
+"""A swell column for each load or for each soil, unfolded into a test for each."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,64 +6,63 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import Quantity
+from swelllib._vocabulary import RESULTS, Quantity
 from swelllib.reading._cells import Cells
-from swelllib.reading._columns import Column
-from swelllib.reading._grid import Remarks, quoted
-from swelllib.reading._headers import load_in
+from swelllib.reading._columns import Column, Table
+from swelllib.reading._grid import quoted
+from swelllib.reading._headers import case_in
 from swelllib.reading._options import Correction
 
 _SWELL, _STRESS = "swelling_strain", "vertical_stress"
-_MEASURED_ONCE = ("swelling_pressure", "volumetric_strain")  # repeated, they would count as several tests
 
 
-def loads_of(
+def cases_of(
     found: dict[int, Cells],
     corrections: dict[int, Correction],
     recognised: dict[int, tuple[Cells, Quantity]],
     constants: Iterable[str],
-) -> dict[int, float]:
-    """The load of each column to unfold, by position. There is none if a swell or load is given plainly."""
-    loads = {at: load.stress for at, cells in found.items() if (load := load_in(cells.header))}
-    loads = {
-        at: load
-        for at, load in loads.items()
-        if at not in corrections or corrections[at].name in ("", _SWELL)
+) -> dict[int, float | str]:
+    """The load or the soil of each column to unfold, by position. There is none if it is given plainly."""
+    cases = {
+        at: case.value
+        for at, cells in found.items()
+        if (case := case_in(cells.header)) and (at not in corrections or corrections[at].name in ("", _SWELL))
     }
-    others = {q.name for at, (cells, q) in recognised.items() if at not in loads and cells.has_numbers}
-    is_profile = len(loads) > 1 and others & {"thickness", "top_depth"}  # a layer must not count twice
-    return {} if is_profile or {_SWELL, _STRESS} & {*others, *constants} else loads
+    others = {q.name for at, (cells, q) in recognised.items() if at not in cases and cells.has_numbers}
+    is_profile = len(cases) > 1 and others & {"thickness", "top_depth"}  # a layer must not count twice
+    kinds, plain = set(map(type, cases.values())), {*others, *constants}
+    by_load = kinds == {float} and _STRESS not in plain
+    by_soil = kinds == {str} and len(cases) > 1 and all(cells.name != "soil" for cells in found.values())
+    return cases if (by_load or by_soil) and not is_profile and _SWELL not in plain else {}
 
 
-def unfold(
-    columns: dict[str, Column], swells: list[tuple[float, Column]], rows: pd.Index, remarks: Remarks
-) -> tuple[pd.Index, pd.Index]:
-    """Put a test for each row and load into `columns`. Returns each test's row in the file, and number."""
+def unfold(table: Table, swells: list[tuple[float | str, Column]]) -> None:
+    """Give `table` a test for each of its rows and each of `swells`."""
     strains = np.column_stack([column.values for _, column in swells])
     tested = ~np.isnan(strains)
     tested[~tested.any(axis=1), 0] = True  # a row with no swell still has its other results
-    source, load = np.nonzero(tested)
-    repeated = np.diff(source, prepend=-1) == 0
+    source, which = np.nonzero(tested)
+    columns, rows = table.columns, table.rows[source]
     for name, column in columns.items():
         column.values = column.values[source]
-        if name in _MEASURED_ONCE:
-            column.values[repeated] = np.nan
+        column.doubted = np.broadcast_to(column.doubted, len(tested))[source]
+        if name in RESULTS:  # repeated, it would count as several tests
+            column.values[np.diff(source, prepend=-1) == 0] = np.nan
     headers = "; ".join(column.header for _, column in swells)
-    strain, stress = strains[source, load], np.array([stress for stress, _ in swells])[load]
-    columns[_STRESS] = Column(
-        headers, _STRESS, "kPa", "kPa", "read", np.where(np.isnan(strain), np.nan, stress)
-    )
-    columns[_SWELL] = replace(swells[0][1], header=headers, values=strain)
-    said = (
-        f"Read {', '.join(f'{quoted(c.header)} as {_SWELL} under {stress:.4g} kPa' for stress, c in swells)}."
-    )
-    if len(swells) == 1:
-        remarks.note(said)
-        return rows, rows
-    digits = len(str(len(swells)))
-    numbers = pd.Index((rows[source] + (load + 1) / 10**digits).to_numpy().round(digits), name=rows.name)
-    remarks.note(
-        f"{said} Each load makes a test: row {numbers[-1]} is load {load[-1] + 1} of row {rows[-1]}."
-    )
-    columns["source_row"] = Column("", "source_row", "", "", "kept", rows[source].to_numpy())
-    return rows[source], numbers
+    strain, cases = strains[source, which], np.array([case for case, _ in swells])[which]
+    if by_load := cases.dtype == float:
+        stress = np.where(np.isnan(strain), np.nan, cases)
+        columns[_STRESS] = Column(headers, _STRESS, "kPa", "kPa", "read", stress)
+    else:
+        columns["soil"] = Column(headers, "soil", "", "", "kept", pd.array(cases, dtype="str"))
+    columns[_SWELL] = replace(swells[0][1], header=headers, values=strain, doubted=False)
+    about = "{} as swelling_strain under {:.4g} kPa" if by_load else "{} as swelling_strain of {}"
+    said = f"Read {', '.join(about.format(quoted(column.header), case) for case, column in swells)}."
+    if len(swells) > 1:
+        digits, kind = len(str(len(swells))), "load" if by_load else "soil"
+        numbers = pd.Index((rows + (which + 1) / 10**digits).to_numpy().round(digits), name=rows.name)
+        said += f" Each {kind} makes a test: row {numbers[-1]} is {kind} {which[-1] + 1} of row {rows[-1]}."
+        table.rows, table.numbers = rows, numbers
+        if by_load:
+            columns["source_row"] = Column("", "source_row", "", "", "kept", rows.to_numpy())
+    table.remarks.note(said)

@@ -8,7 +8,7 @@ from swelllib._vocabulary import PURE_NUMBER, InputError, Quantity
 from swelllib.reading._cells import Cells, Context, Mask
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import Floats, converter, fold
-from swelllib.reading._grid import Remarks, quoted
+from swelllib.reading._grid import Remarks, Stored, quoted
 from swelllib.reading._identify import likely_unit, option_for, or_keep
 from swelllib.reading._numbers import is_number
 from swelllib.reading._options import Correction
@@ -18,13 +18,8 @@ _FRACTIONS_UP_TO = {"water_content": 1.5, "optimum_water_content": 1, "saturatio
 _FRACTIONS_UP_TO |= {"plastic_limit": 1.5, "plasticity_index": 1, "clay_fraction": 1, "fines": 1}
 _FRACTIONS_UP_TO |= {"volumetric_water_content": 1, "passing_425": 1}
 _CODES = (-99, -999, -9999)
-_OFTEN_ALL_ZERO = {
-    "vertical_stress",
-    "confining_pressure",
-    "overburden_pressure",
-    "gravel",
-    "plasticity_index",
-}
+_OFTEN_ALL_ZERO = {"vertical_stress", "confining_pressure", "overburden_pressure"}
+_OFTEN_ALL_ZERO |= {"gravel", "retained_425", "plasticity_index"}
 _OFTEN_ALL_ZERO |= {"suction_change", "osmotic_suction", "montmorillonite_content", "depth", "top_depth"}
 
 
@@ -46,8 +41,23 @@ def measured(cells: Cells, quantity: Quantity, correction: Correction | None, co
     empty = {cells.rows[at]: cells.texts[at] for at in np.flatnonzero(np.isnan(numbers))}
     if gaps := [row for row, text in empty.items() if text and row not in cells.words]:
         context.remarks.note(f"Column {cells.where(gaps)}: {quoted(empty[gaps[0]])} is read as no value.")
-    written = stated or cells.written_unit or ""
-    return Column(cells.header, quantity.name, written, quantity.unit, "read", values, cells=cells)
+    written, typed = stated or cells.written_unit or "", _typed_as_text(cells, values, context.remarks)
+    return Column(cells.header, quantity.name, written, quantity.unit, "read", values, "", cells, typed)
+
+
+def _typed_as_text(cells: Cells, values: Floats, remarks: Remarks) -> Mask | bool:
+    """A spreadsheet keeps 4.6 with a raised 1 as the text 4.61, among cells that it keeps as numbers."""
+    if Stored not in set(map(type, cells.texts)):
+        return False
+    stored = np.array([isinstance(text, Stored) for text in cells.texts])
+    typed = ~stored & ~np.isnan(values) & ~cells.percent & ~cells.rows.isin(list(cells.own_units))
+    if not 0 < typed.sum() <= stored.sum():
+        return False
+    remarks.warn(
+        f"Column {cells.where(cells.rows[typed])}: {quoted(cells.texts[typed.argmax()])} is text "
+        "among numbers, and is used as it stands. Is its last digit the mark of a footnote?"
+    )
+    return typed
 
 
 def _converted(
@@ -135,7 +145,7 @@ def _impossible(
 
 def _without_footnote_marks(cells: Cells, remarks: Remarks) -> Cells:
     """Laboratories flag an assumed or doubtful value as 2.70* or #2.70."""
-    bare = {row: text.strip("#*†‡ ") for row, text in cells.words.items()}
+    bare = {row: text.strip("#*†‡¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜ ") for row, text in cells.words.items()}
     if not (marked := {row: text for row, text in bare.items() if is_number(text)}):
         return cells
     row, number = next(iter(marked.items()))
@@ -173,7 +183,7 @@ def _percent_or_fraction(
         )
     # A cell that lost its percent format is a fraction among percentages.
     small = (plain > 0) & (plain < 1)
-    if small.any() and (quantity.name in _FRACTIONS_UP_TO or cells.percent.any()):
+    if small.any() and cells.percent.any():
         remarks.warn(
             f"Column {cells.where(cells.rows[small])}: {cells.texts[small.argmax()]} "
             "is read as a percentage like the rest, but looks like a fraction."

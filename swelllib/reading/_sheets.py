@@ -7,7 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import RESULTS, InputError, hole_column, key, label_columns, label_kind
+from swelllib._vocabulary import (
+    RESULTS,
+    InputError,
+    hole_column,
+    is_hole_name,
+    key,
+    label_columns,
+    label_kind,
+)
 from swelllib.reading._columns import Column, Table
 from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
 
@@ -69,8 +77,7 @@ def _has_holes(table: Table) -> bool:
 
 def _is_one_hole(name: str, measured: frozenset[str], others: list[frozenset[str]]) -> bool:
     """Whether a sheet is named as a hole is, or has much the same columns as another."""
-    named = label_kind(re.split(r"[\W_]*\d", name)[0]) and re.search(r"\d", name)
-    return bool(named) or any(2 * len(measured & own) > len(measured | own) for own in others)
+    return is_hole_name(name) or any(2 * len(measured & own) > len(measured | own) for own in others)
 
 
 def _labels(names: dict[str, Column] | pd.DataFrame) -> list[str | None]:

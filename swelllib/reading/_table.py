@@ -10,14 +10,16 @@ import pandas as pd
 from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_one_of, key, mentions
 from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, Context, marks_in
-from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
+from swelllib.reading._columns import Column, Table, bounds, fill_holes, kept, middle_depths
 from swelllib.reading._derive import derive
+from swelllib.reading._far import name_far_values
 from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
 from swelllib.reading._headers import meanings
 from swelllib.reading._identify import ASIDE, identify, point_out
 from swelllib.reading._layout import columns_of
-from swelllib.reading._loads import loads_of, unfold
+from swelllib.reading._loads import cases_of, unfold
 from swelllib.reading._measured import measured
+from swelllib.reading._relations import empty_impossible, name_doubtful
 from swelllib.reading._sheets import combined
 
 
@@ -42,9 +44,14 @@ def interpret(
     for name, (value, unit) in constants.items():
         _set(table, Column("", name, unit, unit if raw else QUANTITIES[name].unit, "set", value))
     if not raw:
-        _checks.check_order(table.columns, table.rows, context)
+        empty_impossible(table, context)
+        name_far_values(table)
         derive(table.columns, table.rows, context)
-        _checks.check_agreement(table.columns, table.rows, table.remarks)
+        name_doubtful(table)
+        if "volumetric_water_content" in table.columns and "water_content" not in table.columns:
+            table.remarks.warn(
+                "The water content is by volume. With no density to convert it, it is not used."
+            )
     return table
 
 
@@ -67,8 +74,8 @@ class _Sheet:
         self.rows = next(iter(found.values())).rows
         self.named = {correction.name for correction in corrections.values()}
         self.recognised: dict[int, tuple[Cells, Quantity]] = {}
-        self.loads: dict[int, float] = {}
-        self.swells: list[tuple[float, Column]] = []
+        self.cases: dict[int, float | str] = {}
+        self.swells: list[tuple[float | str, Column]] = []
         self.columns: dict[str, Column] = {}
         self.faults: list[str] = []
 
@@ -77,15 +84,15 @@ class _Sheet:
         if not self.context.raw:
             self.recognise(grid.standard, constants)
         self.read_values(grid.delimiter)
-        if not self.context.standard:
-            _checks.check_summaries(self.found.values(), self.columns.values(), self.rows, self.remarks)
         if not self.context.raw:
-            _checks.check_index(self.columns, self.rows, self.remarks)
             _checks.check_water_content(self.columns, self.named, self.remarks)
             self.mark_non_plastic()
+            fill_holes(self.columns, self.rows, self.remarks)
             self.describe()
-        rows = unfold(self.columns, self.swells, self.rows, self.remarks) if self.swells else [self.rows] * 2
-        return Table(self.columns, rows[0], rows[1], self.remarks)
+        table = Table(self.columns, self.rows, self.rows, self.remarks)
+        if self.swells:
+            unfold(table, self.swells)
+        return table
 
     @contextmanager
     def _gathering_faults(self) -> Iterator[None]:
@@ -111,8 +118,8 @@ class _Sheet:
                     self.recognised[at] = cells, quantity
         if standard is None:
             _checks.check_one_table(self.recognised.values())
-        self.loads = loads_of(self.found, self.corrections, self.recognised, constants)
-        for at in self.loads:
+        self.cases = cases_of(self.found, self.corrections, self.recognised, constants)
+        for at in self.cases:
             self.recognised[at] = self.found[at], QUANTITIES["swelling_strain"]
 
     def read_values(self, delimiter: str) -> None:
@@ -141,7 +148,7 @@ class _Sheet:
     def _read_quantity(self, at: int) -> bool:
         """Read a recognised column. False if it is to be kept aside after all."""
         (cells, quantity), correction = self.recognised[at], self.corrections.get(at)
-        if quantity.name in self.named and not correction and at not in self.loads:
+        if quantity.name in self.named and not correction and at not in self.cases:
             return False
         column = measured(cells, quantity, correction, self.context)
         limits = bounds(cells, quantity, self.remarks)
@@ -149,8 +156,8 @@ class _Sheet:
             if cells.has_numbers:
                 return False
             self.remarks.note(f"Column {quoted(cells.header)} has no values and is left out.")
-        elif at in self.loads:
-            self.swells.append((self.loads[at], column))
+        elif at in self.cases:
+            self.swells.append((self.cases[at], column))
         elif quantity.name in self.columns:
             _check_twins(self.columns[quantity.name], column, self.remarks)
             return False

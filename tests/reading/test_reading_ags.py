@@ -276,3 +276,68 @@ def test_an_ags3_dictionary_does_not_start_a_group(reads):
         '"**DICT"\n"*DICT_TYPE","*DICT_GRP","*DICT_HDNG"\n"GROUP","SUCT",""\n"HEADING","SUCT","SUCT_X"\n\n'
     )
     assert reads(dictionary, AGS3)[0]["swelling_pressure"] == [180]
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_natural"),
+    [
+        ("Natural clay with lime nodules", True),
+        ("5% lime concretions", True),
+        ("Water content stabilised for 24 h", True),
+        ("Tested on soil binder fraction, 85% passing", True),
+        ("Sampled before lime treatment", True),
+        ("Lime stabilised", False),
+        ("Treated with cement", False),
+        ("2.5 % hydrated lime", False),
+    ],
+)
+def test_only_a_dose_or_a_treatment_makes_a_soil_treated(reads, remark, is_natural):
+    table, _ = reads(
+        group("LLPL", "LLPL_LL:% LLPL_REM LLPL_STYP", (1, 60, "", "Untreated"), (2, 70, remark, ""))
+    )
+    assert table["liquid_limit"] == [60, 70 if is_natural else -1]
+
+
+def test_a_collapse_is_read_as_a_swell_is(reads):
+    steps = {
+        1: [(0.62, 10, 0.6, ""), (0.6, 10, 0.68, "")],
+        2: [(0.62, 200, 0.6, ""), (0.6, 200, 0.6, "")],
+        3: [(0.7, 100, 0.65, ""), (0.65, 400, 0.6, ""), (0.6, 400, 0.568, ""), (0.568, 25, 0.6, "")],
+        4: [(0.6, 200, 0.584, "Flooded"), (0.584, 400, 0.55, "")],
+        5: [(0.6, 200, 0.58, ""), (0.58, 400, 0.55, "")],
+    }
+    rows = [(top, n, *step) for top in steps for n, step in enumerate(steps[top], 1)]
+    table, said = reads(
+        group("CONG", "CONG_TYPE", *enumerate(["SWELL", "SWELL", "SETTLESAT", "SWELL", "SWELL"], 1)),
+        group("CONS", "CONS_INCN CONS_IVR CONS_INCF:kPa CONS_INCE CONS_REM", *rows),
+    )
+    assert (table["swelling_strain"][:4], table["vertical_stress"]) == (
+        [5, 0, -2, -1],
+        [10, 200, 400, 200, -1],
+    )
+    assert "No swell is read in row 9" in said
+
+
+def test_gravel_ends_where_cobbles_begin(reads):
+    curve = [(1, 125, 100), (1, 63, 70), (1, 2, 50)]
+    assert reads(group("GRAT", "GRAT_SIZE:mm GRAT_PERP:%", *curve))[0]["gravel"] == [20]
+
+
+def test_the_state_of_a_suction_or_a_limits_specimen(reads):
+    suction = group("SUCT", "SUCT_BDEN:Mg/m3 SUCT_MC:% SUCT_VAL:kPa", (1, 2, 25, 800))
+    table, _ = reads(suction, group("LLPL", "LLPL_LL:% LLPL_WC:%", (2, 60, 22)))
+    assert (table["water_content"], table["bulk_unit_weight"]) == ([25, 22], [19.62, -1])
+
+
+def test_non_plastic_samples_are_marked(reads):
+    assert reads(group("LLPL", "LLPL_LL:% LLPL_PL:%", (1, "", "NP")))[0]["non_plastic"] == ["yes"]
+
+
+def test_the_tests_and_the_other_samples_together(tmp_path):
+    limits = group("LLPL", "LLPL_LL:%", (1, 60), (5, 40))
+    (tmp_path / "a.ags").write_bytes((TESTS + limits).encode())
+    table = (
+        read(tmp_path / "a.ags", constants=["Gs=2.7"]).with_samples().table.fillna({"swelling_pressure": -1})
+    )
+    assert table[["depth", "swelling_pressure"]].to_numpy().tolist() == [[1, 120], [2, 90], [5, -1]]
+    assert (table["liquid_limit"].dropna().tolist(), set(table["specific_gravity"])) == ([60, 40], {2.7})

@@ -89,7 +89,7 @@ TABLES = [
     *((f"id,LL,{heading},|,,w (%),e|A,60,18,0.7", {"water_content": [18]}, "") for heading in ("Index properties", "Initial state", "Pre-test", "ASTM D4546", "Ensaios de caracterização")),
     ("LL,Teneur en eau initiale Wi (%)|60,18", {"water_content": [18]}, ""),
     ("LL,% finer than 425 µm,Pasa tamiz N°200 (%)|60,90,70", {"passing_425": [90], "fines": [70]}, ""),
-    ("LL,Retained 425 µm (%),Passing 40 mm (%),Passing 75 mm (%)|60,10,98,100", {"passing_425": None, "fines": None}, ""),
+    ("LL,Retained 425 µm (%),Passing 40 mm (%),Passing 75 mm (%)|60,10,98,100", {"passing_425": [90], "fines": None}, ""),
     # A title within the header, and a table that runs across with columns that are no tests
     ("id,LL,Shear test,,Oedometer|Draft,,,,|,,Normal stress (kPa),c (kPa),Swell (%)|A,61,100,20,4", {"swelling_strain": [4], "vertical_stress": None}, ""),
     ("id,LL,Swell (%)|,,7 kPa|A,61,4", {"swelling_strain": [4], "vertical_stress": [7]}, ""),

@@ -298,7 +298,7 @@ def test_refusals_name_the_cause(reads, text, cause):
         ("LL,Ps (kPa)\n50,#DIV/0!\n55,80\n", "row 2: left empty"),
         ("LL,PL,w\n50,20,18\n51,22\n", "Fewer cells than headers in row 3"),
         ("LL,PL,\n50,20,\n51,5,20\n", "beyond the last header in row 3"),
-        ("LL,w\n50,18\n55,0.2\n", "row 3: 0.2 .* looks like a fraction"),
+        ("LL,w\n50,18\n55,0.2\n", "row 3: 0.2 % is far from the rest.*a fraction"),
         ("LL,PL,PI\n50,20,35\n", "disagrees with LL - PL in row 2"),
         ("w,Gs,e0\n30,2.7,0.6\n", "above 100 % in row 2, reaching 135 %"),
         ("LL,PL\n50,20\n60,21\n73,25\n61,22\n", "Row 5 equals the mean"),

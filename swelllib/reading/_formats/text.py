@@ -74,6 +74,7 @@ def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _aligned(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     sample = [line for line in lines[:MARGIN] if line.strip()]
+    check_size(columns=max((len(_NARROW.findall(line)) for line in sample), default=0))
     width = _width(sample)
     wide = [cells for line in sample if len(cells := list(_WIDE.finditer(line))) == width]
     full = wide or [cells for line in sample if len(cells := list(_NARROW.finditer(line))) == width]

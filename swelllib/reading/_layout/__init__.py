@@ -1,20 +1,22 @@
 """Finding the table in a grid: its header among the titles, and its rows of tests."""
 
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import partial
 from itertools import islice, zip_longest
+from math import inf
 
 import pandas as pd
 
 from swelllib import _vocabulary
-from swelllib._vocabulary import InputError, key, mentions, unguard
+from swelllib._vocabulary import InputError, hole_column, key, mentions, unguard
 from swelllib.reading._cells import Cells
 from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted, rows_text
-from swelllib.reading._headers import is_known, load_in, split, stem
+from swelllib.reading._headers import case_in, is_known, split, stem
 from swelllib.reading._layout.headings import tidied, with_row_above, with_row_below
-from swelllib.reading._layout.rows import drop_other_rows
+from swelllib.reading._layout.rows import drop_other_rows, holes_in_headings
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, with_unit
 
 _RULE = re.compile(r"[-=_+:| ]*(---|===|___)[-=_+:| ]*")
@@ -40,8 +42,8 @@ def columns_of(grid: Grid, raw: bool, named: Collection[str]) -> dict[int, Cells
         if written or any(texts):
             header = unguard(written) or f"column_{at}"
             name, unit = slashed.get(written) or split(header, raw)
-            if not raw and (load := load_in(header)):
-                unit = load.swell_unit
+            if not raw and (case := case_in(header)):
+                unit = case.swell_unit
             handle = f"#{at}" if written and repeats[written] > 1 else header
             columns[at] = Cells(header, name, unit, texts, rows, handle, partial(_places, grid, at - 1))
     return columns
@@ -138,9 +140,19 @@ def _table_under(grid: Grid, start: int, raw: bool) -> tuple[list[str], Rows]:
         header_rows.append(body.pop(number))
         titles |= {title: body.pop(title) for title in passed if title in body}
     _name_titles(grid, titles, start, numeric, raw)
+    holes = {} if raw or hole_column(headers) else holes_in_headings(titles | body)
+    if min(holes, default=inf) > min((number for number in body if number not in holes), default=0):
+        holes = {}  # they are tests with no results
+    body = {number: row for number, row in body.items() if number not in holes} if holes else body
     drop_other_rows(body, header_rows, numeric, grid.remarks)
     if grid.delimiter:
         _check_widths(grid, headers, body)
+    if holes:
+        grid.remarks.note(f"The holes are named in {rows_text(holes)}. They become the column 'hole'.")
+        starts, width = sorted(holes), max(map(len, [headers, *body.values()]))
+        headers = [*headers, *[""] * (width - len(headers)), "hole"]
+        for number, row in body.items():
+            body[number] = [*row, *[""] * (width - len(row)), holes[starts[bisect(starts, number) - 1]]]
     return headers, body
 
 

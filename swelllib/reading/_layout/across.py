@@ -5,7 +5,7 @@ from itertools import islice, zip_longest
 from swelllib._vocabulary import InputError, mentions
 from swelllib.reading._convert import is_unit
 from swelllib.reading._grid import MARGIN, Edge, Grid, Remarks, Rows, column_letters
-from swelllib.reading._headers import load_in, meanings, split, stem
+from swelllib.reading._headers import case_in, meanings, split, stem
 from swelllib.reading._numbers import is_measurement, is_missing, is_unusable
 
 _LABEL_COLUMNS = 3  # how far to the right the names of the quantities are looked for
@@ -66,7 +66,7 @@ def _quantities(cell: str) -> frozenset[str]:
     """What `cell` would mean as a header. A lone letter is more likely the name of a specimen."""
     if len(cell) < 2 or is_measurement(cell):
         return frozenset()
-    return frozenset({"swelling_strain"} if load_in(cell) else meanings(split(stem(cell), raw=False)[0]))
+    return frozenset({"swelling_strain"} if case_in(cell) else meanings(split(stem(cell), raw=False)[0]))
 
 
 def _label_column(rows: Rows) -> int | None:
@@ -79,6 +79,10 @@ def _label_column(rows: Rows) -> int | None:
     named = set(map(_quantities, labels[side]))
     if len(set(labels[side])) < max(2, len(labels[side]) / 2) or frozenset().union(*named) <= _ALSO_SOILS:
         return None
+    if not any(
+        _quantities("".join(row[side : side + 1])) and any(map(is_measurement, row)) for row in rows.values()
+    ):
+        return None  # a title above a header
     for row in rows.values():
         # In a table that runs across, the only quantity in a row is its own: a name, and perhaps its symbol.
         others = [names for names in map(_quantities, row[side + 1 :]) if not names <= _ALSO_SOILS]

@@ -3,10 +3,10 @@
 import re
 from itertools import zip_longest
 
-from swelllib._vocabulary import is_one_of, mentions
+from swelllib._vocabulary import is_hole_name, is_one_of, mentions
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
-from swelllib.reading._headers import is_known, load_in, meanings, split
+from swelllib.reading._headers import case_in, is_known, meanings, split
 from swelllib.reading._numbers import is_measurement, is_missing, is_number
 
 # These belong to one specimen in one test. The other quantities belong to the soil, whatever the test.
@@ -23,7 +23,11 @@ def tidied(row: list[str]) -> list[str]:
 
 def with_row_above(headers: list[str], row: list[str], raw: bool) -> list[str] | None:
     """`headers` under the headings of `row`, or None if `row` is a title."""
-    if not any(row[1:]) or any(map(is_number, row)) or (row[0] not in headers and mentions(row[0], "job")):
+    if not any(row[1:]):  # a title such as "Swell (%)" may say what stands under the loads or the soils
+        titled = [_with_case(row[0], header) or header for header in headers]
+        return titled if titled != headers and not raw else None
+    about_the_job = row[0] not in headers and (mentions(row[0], "job") or is_hole_name(" ".join(row)))
+    if about_the_job or any(map(is_number, row)):
         return None
     return _stacked(tidied(row), headers, raw, upper_is_title=True)[: len(headers)]
 
@@ -32,7 +36,7 @@ def with_row_below(headers: list[str], row: list[str], numeric: set[int], raw: b
     """`headers` completed from `row`, or None unless it holds loads, units, symbols or more of the names."""
     row = tidied(row)
     pairs = enumerate(zip(_spread(headers, row), row, strict=False))
-    loads = {at: header for at, pair in pairs if not raw and (header := _with_load(*pair))}
+    loads = {at: header for at, pair in pairs if not raw and (header := _with_case(*pair))}
     rest = ["" if at in loads else cell for at, cell in enumerate(row)]
     if any(is_measurement(cell) and cell != "1" for cell in rest):
         return None
@@ -94,7 +98,7 @@ def _stacked(upper: list[str], lower: list[str], raw: bool, upper_is_title: bool
         if not heading or not below or heading == below:
             headers.append(below or heading)
             continue
-        if not raw and (loaded := _with_load(heading, below)):
+        if not raw and (loaded := _with_case(heading, below)):
             headers.append(loaded)
             continue
         (first, shared_unit), (second, unit) = split(heading, raw), split(below, raw)
@@ -116,7 +120,7 @@ def _stacked(upper: list[str], lower: list[str], raw: bool, upper_is_title: bool
 
 def _matters(heading: str, below: str, is_group: bool, is_own: bool) -> bool:
     """Whether `heading` makes, or may make, the column `below` something other than its name says."""
-    quantities = {"swelling_strain"} if load_in(below) else meanings(split(below, raw=False)[0])
+    quantities = {"swelling_strain"} if case_in(below) else meanings(split(below, raw=False)[0])
     if mentions(heading, "additive") or (mentions(heading, "changed") and not quantities & _OF_COMPACTION):
         return True
     if quantities and is_own and _clash(heading, below):
@@ -137,12 +141,13 @@ def _clash(heading: str, below: str) -> bool:
     return fold(upper_unit) != fold(lower_unit) and not meanings(upper) & meanings(lower)
 
 
-def _with_load(heading: str, below: str) -> str | None:
-    """One header from "Swell (%)" over "7 kPa", or from "Swell (%) under load (kPa)" over "7"."""
+def _with_case(heading: str, below: str) -> str | None:
+    """One header from "Swell (%)" over "7 kPa" or "Soil A", or from "Swell (%) under load (kPa)" over "7"."""
     text = f"{heading} {below}"
     if is_number(below):
         units = [unit for unit in re.findall(r"[A-Za-z]+(?:/[A-Za-z]+[2²])?", heading) if kilopascals(unit)]
         text = f"{heading.replace(units[0], '')} {below} {units[0]}" if units else ""
-    if load_in(heading) or load_in(below) or not (load := load_in(text)):
+    if case_in(heading) or case_in(below) or not (case := case_in(text)):
         return None
-    return f"Swell at {load.written}" + (f" [{load.swell_unit}]" if load.swell_unit else "")
+    joining = "of" if isinstance(case.value, str) else "at"
+    return f"Swell {joining} {case.written}" + (f" [{case.swell_unit}]" if case.swell_unit else "")

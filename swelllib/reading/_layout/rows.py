@@ -1,12 +1,14 @@
-"""Rows in and under a table that are not tests: notes, summaries and repeated headers."""
+"""Rows in and under a table that are not tests: notes, headings and repeated headers.
+
+A row that has a result is left out only if its words or its arithmetic say that it is no test.
+"""
 
 import re
 from collections import Counter
-from itertools import islice
 
-from swelllib._vocabulary import mentions
-from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
-from swelllib.reading._layout.summaries import is_total, names_a_statistic, subtotals
+from swelllib._vocabulary import is_hole_name, label_kind, mentions
+from swelllib.reading._grid import Remarks, Rows, quoted, rows_text
+from swelllib.reading._layout.summaries import shape, summaries
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, is_unusable
 
 _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[备注].*|.*[:：]|[#*] .*", re.I)
@@ -14,88 +16,79 @@ _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[�
 
 def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int], remarks: Remarks) -> None:
     """Take the rows that are not tests out of `body`, and say so."""
-    notes, doubtful = _notes_and_summaries(body, header_rows, numeric)
-    for number in notes:
-        if mentions(label := _label(body[number]), "additive", "remoulded"):
-            remarks.warn(f"Row {number} speaks of treated or remoulded specimens: {quoted(label)}.")
-    labels = {number: _label(body.pop(number)) for number in (*notes, *doubtful)}
-    for number, label in subtotals(body, numeric, left_out=set(doubtful)).items():
-        doubtful.append(number)
-        labels[number] = label
-        del body[number]
-    for rows, kind, say in ((notes, "text", remarks.note), (doubtful, "a summary or note", remarks.warn)):
-        if rows:
-            say(f"Left out as {kind}: {rows_text(sorted(rows))} ({quoted(labels[min(rows)])}).")
-
-
-def _notes_and_summaries(
-    body: Rows, header_rows: list[list[str]], numeric: set[int]
-) -> tuple[list[int], list[int]]:
-    """The rows that their first cell or their place shows to be text, and to be summaries."""
-    labels = Counter(map(_label, body.values()))
-    totals = set(filter(is_total, labels))
-    shapes = Counter(_shape(_label(row)) for row in islice(reversed(body.values()), MARGIN))
-    full = (
-        n
-        for n, row in reversed(body.items())
-        if 2 * sum(map(_is_result, _results(row, numeric))) > len(numeric)
+    notes = {
+        number: row
+        for number, row in body.items()
+        if row in header_rows or all(map(is_missing, row)) or _is_heading(row, numeric, len(header_rows[0]))
+    }
+    notes |= _footnotes(
+        {number: row for number, row in body.items() if number not in notes}, numeric, remarks
     )
-    gap = next(full, max(body, default=0))
-    while gap in body:  # on to the first empty row under the last full test
-        gap += 1
-    notes, doubtful = [], []
-    under_table = True
+    for number in notes:
+        if mentions(label := _label(body.pop(number)), "additive", "remoulded"):
+            remarks.warn(f"Row {number} speaks of treated or remoulded specimens: {quoted(label)}.")
+    texts = {number: _label(row) for number, row in notes.items() if not any(map(is_number, row))}
+    others = {number: _label(row) for number, row in notes.items() if number not in texts}
+    others |= summaries(body, numeric, remarks)
+    for labels, kind, say in ((texts, "text", remarks.note), (others, "a summary or note", remarks.warn)):
+        if labels:
+            say(f"Left out as {kind}: {rows_text(sorted(labels))} ({quoted(labels[min(labels)])}).")
+    for number in others:
+        body.pop(number, None)
+
+
+def _is_heading(row: list[str], numeric: set[int], width: int) -> bool:
+    """Whether `row` is one cell of text, and not the name of a test that has no results."""
+    if row.count("") < len(row) - 1 or width == 1 or _is_result(label := _label(row)):
+        return False
+    return len(row) == 1 or row.index(label) in numeric
+
+
+def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> Rows:
+    """The notes among the last rows, which have half of a test's results at most."""
+    last: Rows = {}
     for number, row in reversed(body.items()):
-        label = _label(row)
-        if under_table:
-            # "N" or "SD" straight after a test is as likely to be a site.
-            above = body.get(number - 1)
-            short = len(label) <= 2 and label.isascii()
-            site = short and above is not None and not names_a_statistic(_label(above))
-            summary = (labels[label] == 1 and names_a_statistic(label) and not site) or _is_mean(row, above)
-            note = _is_footnote(row, numeric, attached=number < gap, like_a_test=shapes[_shape(label)] > 1)
+        if 2 * sum(map(_is_result, _results(row, numeric))) > max(len(numeric), 2):
+            break
+        last[number] = row
+    shapes = Counter(shape(_label(row)) for row in body.values()) if last else Counter()
+    notes, apart, attached = {}, [], True
+    for number, row in reversed(last.items()):
+        label, results = _label(row), _results(row, numeric)
+        attached = attached and (number - 1 in body or number == next(iter(body)))
+        like_a_test = shapes[shape(label)] > 1
+        says_so = bool(_NOTE.fullmatch(label)) or mentions(label, "job")
+        if any(map(_is_result, results)):
+            is_note = says_so and not like_a_test
+            apart += [number] * (not (is_note or attached or like_a_test or _is_result(label)))
         else:
-            summary = False
-            alone = row.count("") == len(row) - 1 and len(header_rows[0]) > 1
-            note = alone and not _is_result(label) and (len(row) == 1 or row.index(label) in numeric)
-        if summary or label in totals or (note and any(map(is_number, row))):
-            doubtful.append(number)
-        elif note or row in header_rows or all(map(is_missing, row)):
-            notes.append(number)
-        else:
-            under_table = False
-    return notes, doubtful
-
-
-def _results(row: list[str], numeric: set[int]) -> list[str]:
-    return [cell for at, cell in enumerate(row) if cell and at in numeric]
+            mistyped = len(results) == len(numeric) > 1 and all(re.search(r"\d", cell) for cell in results)
+            is_note = says_so or not (attached and (like_a_test or mistyped))
+        if is_note:
+            notes[number] = row
+    if apart := [number for number in apart if not is_hole_name(_label(body[number]))]:
+        remarks.warn(f"Apart from the table, but read as a test: {rows_text(apart)}. Delete any note.")
+    return notes
 
 
 def _label(row: list[str]) -> str:
     return next(filter(None, row))
 
 
-def _shape(label: str) -> str:
-    """What the names BH1-A and BH12-C have in common."""
-    return re.sub(r"\d+|\b[A-Z]\b", "0", label)
+def _results(row: list[str], numeric: set[int]) -> list[str]:
+    return [cell for at, cell in enumerate(row) if cell and at in numeric]
 
 
 def _is_result(cell: str) -> bool:
     return is_measurement(cell) or is_missing(cell) or is_unusable(cell)
 
 
-def _is_mean(row: list[str], above: list[str] | None) -> bool:
-    """Whether the last text before the first number is a label such as the second cell of "All, Mean, 52"."""
-    first = next((at for at, cell in enumerate(row) if is_number(cell)), 0)
-    return first > 1 and row[first - 1].lower() == "mean" and row[first - 1] not in (above or ())
-
-
-def _is_footnote(row: list[str], numeric: set[int], attached: bool, like_a_test: bool) -> bool:
-    label, results = _label(row), _results(row, numeric)
-    count = sum(map(_is_result, results))
-    if _NOTE.fullmatch(label) and count <= max(len(numeric) / 2, 1):
-        return not (like_a_test and count)
-    if count:  # past an empty row, "Job number, 1234" is no test
-        return not (attached or like_a_test or _is_result(label))
-    mistyped = len(results) == len(numeric) > 1 and all(re.search(r"\d", cell) for cell in results)
-    return not (attached and (like_a_test or mistyped))
+def holes_in_headings(rows: Rows) -> dict[int, str]:
+    """The holes that head parts of a table, each alone in its row as in "Borehole BH2", by that row."""
+    found = {}
+    for number, row in rows.items():
+        if len(row) - row.count("") <= 2:
+            first, *second = filter(None, row)
+            if (not second or label_kind(first)) and is_hole_name(text := " ".join([first, *second])):
+                found[number] = (re.findall(r"\b[A-Z]{1,4}[- ]?\d\w*", text) or [text])[0]
+    return found if len(set(found.values())) > 1 else {}

@@ -1,94 +1,138 @@
-"""Means, totals and other statistics that stand among the tests."""
+"""Means, totals and other statistics that stand among the tests.
+
+"Media" and "Average" are also classes of plasticity, and "Max" or "N" may be a name. So a row is left out
+only if its word heads it or stands among its numbers, or if they are that statistic of the numbers above.
+"""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
 from itertools import chain
 
 import numpy as np
 
-from swelllib._vocabulary import is_chinese, is_one_of, mentions
+from swelllib._vocabulary import is_chinese, is_one_of, key, mentions, spellings
 from swelllib.reading._convert import Floats
-from swelllib.reading._grid import Rows
+from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
 from swelllib.reading._numbers import value_of
 
-_WORD = re.compile(r"[^\W\d]{3}|[^\0-\x7f]")
+_WORD = re.compile(r"^\D+$|[^\W\d]{3}|[^\0-\x7f]")
 _PADDING = {"overall", "grand", "value", "valeur", "valor", "general", "générale"}
+_LAST = 12  # a statistic of the whole table stands within so many rows of its end
+_MOST_SEARCHED = 2_000  # rows, for means that have no word
 
 
-def is_total(label: str) -> bool:
-    """Whether `label` is a word such as "Average" or "Moyenne", or a phrase such as "Mean of BH1"."""
-    return is_one_of(_bare(label.partition(" of ")[0].partition(" for ")[0]), "total")
+def shape(label: str) -> str:
+    """What the names BH1-A and BH12-C have in common."""
+    return re.sub(r"\d+|\b[A-Z]\b", "0", label)
 
 
-def names_a_statistic(label: str) -> bool:
-    """Whether `label` is a word such as "Average" or "Std. dev."."""
-    return not label[-1].isdigit() and (is_total(label) or is_one_of(_bare(label), "statistic"))
-
-
-def _bare(label: str) -> str:
-    """The word Mean from "Overall mean value (kPa)"."""
-    return " ".join(word for word in label.partition("(")[0].lower().split() if word not in _PADDING)
-
-
-def subtotals(body: Rows, numeric: set[int], left_out: set[int]) -> dict[int, str]:
-    """The rows with a word such as "Mean" or "Max" in any cell, and that cell.
-
-    "Moyenne" and "Media" are also classes of plasticity. So the word must stand where a number belongs, or
-    the numbers must be a statistic of those above, or the row must touch a summary of another kind.
-    """
-    texts = filter(_WORD.search, set(chain.from_iterable(body.values())))
-    worded = {text for text in texts if mentions(text, "total") or names_a_statistic(text)}
-    if not worded:
+def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]:
+    """The rows that are statistics, each with the word that says so. A doubtful row is only pointed out."""
+    numbers, rows = list(body), list(body.values())
+    worded = _worded(rows, numeric)
+    if not worded and len(rows) > _MOST_SEARCHED:
         return {}
-    columns = sorted(numeric)
-    values = np.array(
-        [[value_of(row[at]) if at < len(row) else np.nan for at in columns] for row in body.values()]
-    )
+    values = np.array([[value_of(_cell(row, place)) for place in numeric] for row in rows])
+    last_test = max(set(range(len(rows))) - set(worded), default=0)
+    uses = Counter(word for _, word in worded.values())
     found: dict[int, str] = {}
-    whole, block = _Tally(len(columns)), _Tally(len(columns))  # all the tests, and those since a summary
-    for (number, row), own in zip(body.items(), values, strict=True):
-        words = {at: cell for at, cell in enumerate(row) if cell in worded}
-        sure = any(
-            names_a_statistic(cell) and (at in numeric or is_chinese(cell)) for at, cell in words.items()
+    start, proven = 0, set[str]()  # the first row since a summary, and the words that have headed one
+    for at, (place, word) in worded.items():
+        heads = not any(rows[at][:place])
+        # "N" or "SD" straight after a test is as likely to be a site.
+        is_site = len(word) <= 2 and at - 1 not in found and numbers[at] - 1 in body
+        closes = at > last_test and uses[word] == 1 and not is_site
+        is_sure = place in numeric or is_chinese(word) or (closes and key(word) == "mean")
+        is_sure |= heads and (closes or _is_word(word, "total")) and not _is_unsure(word)
+        blocks = [values[max(start, at - MARGIN) : at], *[values[:at]] * (at >= len(rows) - _LAST)]
+        varied = int(_is_unsure(word) and word not in proven)
+        if (is_sure and _is_word(word, "total", "statistic")) or any(
+            _is_statistic(values[at], tests, _is_word(word, "statistic"), varied) for tests in blocks
+        ):
+            found[at], values[at] = word, np.nan
+            start = start if at + 1 in worded else at + 1
+            proven.add(word)
+    for at in [*worded, *reversed(worded)]:  # "SD" under or over a "Mean"
+        if len(word := worded[at][1]) > 1 and _is_word(word, "statistic") and found.keys() & {at - 1, at + 1}:
+            found[at] = word
+    kept = {at: w for at, (_, w) in worded.items() if at not in found and _is_word(w, "total", "statistic")}
+    if kept := {at: w for at, w in kept.items() if len(w) > 2 and uses[w] <= len(rows) / 2}:
+        remarks.warn(
+            f"Read as a test despite a label such as {quoted(kept[min(kept)])}: "
+            f"{rows_text(numbers[at] for at in kept)}. Delete any that is a summary."
         )
-        if sure or (words and (block.gives(own, words.values()) or whole.gives(own, words.values()))):
-            found[number] = next(iter(words.values()))
-        else:
-            if number - 1 in found or number - 1 in left_out:
-                block = _Tally(len(columns))
-            whole.add(own)
-            block.add(own)
-    summaries = {*found, *left_out}
-    for step, numbers in ((-1, list(body)), (1, reversed(body))):  # "SD" under or over a "Mean"
-        for number in numbers:
-            if number + step in summaries and (word := next(filter(_is_statistic, body[number]), None)):
-                summaries.add(number)
-                found.setdefault(number, word)
+    if len(rows) <= _MOST_SEARCHED and (bare := [numbers[at] for at in _unlabelled(rows, values)]):
+        remarks.warn(
+            f"{rows_text(bare, 'Row')} equal{'s' * (len(bare) == 1)} the mean or the sum of the rows above. "
+            "Delete any that is no test."
+        )
+    return {numbers[at]: word for at, word in found.items()}
+
+
+def _cell(row: list[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
+
+
+def _is_word(label: str, *kinds: str) -> bool:
+    """Whether `label` is a word of these kinds, or a phrase such as "Overall mean of BH1 (kPa)"."""
+    phrases = label.partition("(")[0], *re.split(" of | for ", label)[: "total" in kinds]
+    bare = (" ".join(word for word in phrase.lower().split() if word not in _PADDING) for phrase in phrases)
+    return any(is_one_of(phrase, *kinds) for phrase in bare)
+
+
+def _is_unsure(word: str) -> bool:
+    return key(word) in map(key, spellings("words", "total", unsure=True))
+
+
+def _worded(rows: list[list[str]], numeric: set[int]) -> dict[int, tuple[int, str]]:
+    """The place and the word of each row that has one such as "Mean", but no test's name."""
+    uses = Counter(chain.from_iterable(rows))
+    words = {
+        text
+        for text in filter(_WORD.search, uses)
+        if mentions(text, "total") or _is_word(text, "total", "statistic")
+    }
+    found = {}
+    for at, row in enumerate(rows) if words else ():
+        if places := [place for place, cell in enumerate(row) if cell in words]:
+            place = max(places, key=lambda place: (place in numeric, len(row[place])))
+            neighbours = rows[max(at - 1, 0) : at] + rows[at + 1 : at + 2]
+            named = any(
+                uses[cell] == 1
+                and any(cell != shape(cell) == shape(_cell(other, own)) for other in neighbours)
+                for own, cell in enumerate(row)
+                if own not in numeric and cell not in words
+            )
+            if place in numeric or not named:
+                found[at] = place, row[place]
     return found
 
 
-def _is_statistic(cell: str) -> bool:
-    """Whether `cell` is a word such as "Max" or "SD", and no site "N" or plasticity "Media"."""
-    return len(cell) > 1 and is_one_of(_bare(cell), "statistic")
+def _is_statistic(row: Floats, tests: Floats, extreme: bool, varied: int) -> bool:
+    """Whether `row` is, as far as it is rounded, the mean or the sum of `tests`, or else an extreme.
+
+    So many columns as `varied` must differ between the tests, since a repeated test is also their mean.
+    """
+    if not (given := ~np.isnan(row) & ((~np.isnan(tests)).sum(axis=0) > extreme)).any():
+        return False
+    row, tests = row[given], tests[:, given]
+    least, greatest = np.nanmin(tests, axis=0), np.nanmax(tests, axis=0)
+    rounding = np.array([0.51 / 10 ** len(f"{value:.4g}".partition(".")[2]) for value in row])
+    statistics = (least, greatest) if extreme else (np.nanmean(tests, axis=0), np.nansum(tests, axis=0))
+    agrees = any((np.abs(statistic - row) <= rounding).all() for statistic in statistics)
+    return agrees and (greatest - least > 3 * rounding).sum() >= varied
 
 
-class _Tally:
-    """The statistics of each column over some tests."""
-
-    def __init__(self, width: int) -> None:
-        self.sums, self.counts = np.zeros((2, width))
-        self.least, self.greatest = np.full((2, width), np.nan)
-
-    def add(self, test: Floats) -> None:
-        self.sums, self.counts = self.sums + np.nan_to_num(test), self.counts + ~np.isnan(test)
-        self.least, self.greatest = np.fmin(self.least, test), np.fmax(self.greatest, test)
-
-    def gives(self, row: Floats, words: Iterable[str]) -> bool:
-        """Whether `row` is, as far as it is rounded, the statistic that one of `words` may name."""
-        is_extreme = any(map(_is_statistic, words))
-        given = ~np.isnan(row) & (self.counts > (1 if is_extreme else 0))
-        statistics = (
-            (self.least, self.greatest) if is_extreme else (self.sums, self.sums / self.counts.clip(1))
-        )
-        rounding = [0.51 / 10 ** len(f"{value:.4g}".partition(".")[2]) for value in row[given]]
-        return bool(given.any()) and any((np.abs(row - own)[given] <= rounding).all() for own in statistics)
+def _unlabelled(rows: list[list[str]], values: Floats) -> list[int]:
+    """The means and sums with no word: in the last row, or in one that lacks a name or a depth."""
+    lacking = ([at for at, row in enumerate(rows) if not _cell(row, place)] for place in range(3))
+    ends = {len(rows) - 1, *chain.from_iterable(own for own in lacking if len(own) <= len(rows) / 2)}
+    found, start = [], 0
+    for at in sorted(ends) if rows else ():
+        if any(
+            _is_statistic(values[at], tests, False, varied=2) for tests in (values[start:at], values[:at])
+        ):
+            found.append(at)
+            values[at] = np.nan
+        start = at + 1
+    return found

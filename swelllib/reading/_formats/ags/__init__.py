@@ -23,12 +23,9 @@ def read_ags(text: str, sheets: list[str], remarks: Remarks) -> Grid:
     index_tests = {name: groups[name] for name in JOINED if groups[name]}
     groups["SAMP"] = samples_in(index_tests)
     chosen = _choose({name: groups[name] for name in _ROWS if groups[name]}, sheets, unread, remarks)
-    if "CONG" in chosen and (swells := add_swells(groups["CONG"], groups["CONS"])):
-        remarks.note(
-            f"CONS_SWELL is the first rise of a swell test, from its void ratios in CONS: "
-            f"{rows_text(swells)}. Other increments are not read."
-        )
-    elif groups["CONS"]:
+    if "CONG" in chosen:
+        add_swells(groups["CONG"], groups["CONS"], remarks)
+    if groups["CONS"] and not any(test["CONS_SWELL"] for test in groups["CONG"]):
         unread.append("CONS")
     if unread:
         remarks.note(f"Laboratory groups that are not read: {', '.join(unread)}.")

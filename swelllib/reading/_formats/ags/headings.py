@@ -12,9 +12,9 @@ JOINED = ("LLPL", "CLSS", "LNMC", "LDEN", "LPDN", "LLIN", "LSLT", "GRAG", "GRAT"
 HEADINGS = {
     "depth": "SPEC_DPTH SAMP_TOP",
     "specimen_height": "CONG_HIGT LSWL_THCK",
-    "water_content": "CONG_MCI LSWL_MCI LNMC_MC CLSS_NMC LDEN_MC",
-    "bulk_unit_weight": "CONG_BDEN LSWL_BDEN LDEN_BDEN CLSS_BDEN",
-    "dry_unit_weight": "CONG_DDEN LSWL_DDEN LDEN_DDEN CLSS_DDEN",
+    "water_content": "CONG_MCI LSWL_MCI LNMC_MC CLSS_NMC LDEN_MC SUCT_MC LLPL_WC",
+    "bulk_unit_weight": "CONG_BDEN LSWL_BDEN LDEN_BDEN CLSS_BDEN SUCT_BDEN",
+    "dry_unit_weight": "CONG_DDEN LSWL_DDEN LDEN_DDEN CLSS_DDEN SUCT_DDEN",
     "specific_gravity": "CONG_PDEN LPDN_PDEN CLSS_PD",
     "saturation": "CONG_SATR",
     "void_ratio": "CONG_IVR",

@@ -4,17 +4,22 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from swelllib._vocabulary import mentions
+from swelllib._vocabulary import mentions, without
 from swelllib.reading._formats.ags.groups import Record, by_identity
 from swelllib.reading._formats.ags.headings import QUANTITY, SAMPLE, SPECIMEN
 from swelllib.reading._grid import Remarks, rows_text
 from swelllib.reading._numbers import is_missing, is_number, value_of
 
 ASSUMED = re.compile(r"#|\(?assumed\)?", re.IGNORECASE)
-_NOT_ADDED = re.compile(r"\b(no|not|without|fragments|pieces|traces)\b[^,.;]*", re.IGNORECASE)
+_NOT_ADDED = re.compile(
+    r"\b(no|not|without|untreated|before|fragments?|pieces|traces?|nodul\w+|concretions?)\b", re.I
+)
+_NONE = re.compile(r"0|(nil|no|non|not|natural|un\w+)\b", re.IGNORECASE)
+_DOSE = re.compile(r"\d ?%(?: of)?(?: ?\w+){1,2}")
 _STATE = ("water_content", "bulk_unit_weight", "dry_unit_weight", "suction")  # what remoulding changes
 # Each warning is given once, with all the lines that it is about.
 _TREATED = "Not used in {lines}: {name} on soil that was treated with a stabiliser."
+_PERHAPS = "{name} is used in {lines}, though a remark speaks of an additive. Is the soil natural?"
 _REMOULDED = "Not used in {lines}: {name} of soil that is not in its natural state."
 _PREPARED = "The specimen is {name} in {lines}, and is given no result that this would change."
 _ZERO = "{name} is 0 in {lines}, which is taken to mean not measured."
@@ -61,6 +66,7 @@ def joined_rows(
     for name, records in groups.items():
         treated = set(filter(_is_treated, records))
         doubts[_TREATED, name] += [record.line for record in treated]
+        doubts[_PERHAPS, name] += [r.line for r in records if r not in treated and _on_additives(r)]
         shared = tuple(h for h in SAMPLE if tests and h in tests[0].cells and h in records[0].cells)
         samples = by_identity([record for record in records if record not in treated], shared)
         for test in tests if shared else ():
@@ -78,6 +84,8 @@ def joined_rows(
 def _own_row(test: Record, doubts: _Doubts) -> Row:
     if _is_treated(test) or _is_remoulded(test):
         doubts[_PREPARED, "treated" if _is_treated(test) else "remoulded"].append(test.line)
+    elif _on_additives(test):
+        doubts[_PERHAPS, "The test"].append(test.line)
     row = {heading: _result(test, heading) for heading in test.cells}
     for heading in [heading for heading in row if _is_code(test, heading)]:
         doubts[_ZERO, heading].append(row.pop(heading).line)
@@ -128,9 +136,24 @@ def _is_treated(record: Record) -> bool:
     """Whether a stabiliser was added, by its amount, its type, or the words on how the soil was prepared."""
     if is_number(amount := _says(record, "_STAB").removesuffix("%").strip()):
         return value_of(amount) > 0
-    kind = _says(record, "_STYP")
-    named = not is_missing(kind) and kind.lower() not in ("0", "nil", "natural")
-    return named or mentions(_NOT_ADDED.sub("", _says(record, "_PREP", "_COND", "_REM")), "additive")
+    if not is_missing(kind := _says(record, "_STYP")) and not _NONE.match(kind):
+        return True
+    # Lime nodules are natural, and a water content may have stabilised.
+    return any(
+        mentions(without(phrase, "treatment"), "additive")
+        for clause in _on_additives(record)
+        for phrase in ([clause] if mentions(clause, "treatment") else _DOSE.findall(clause))
+    )
+
+
+def _on_additives(record: Record) -> list[str]:
+    """The clauses of a record's remarks that speak of an additive, and do not deny it."""
+    clauses = re.split(r"[,;]|\.(?!\d)", _says(record, "_PREP", "_COND", "_REM"))
+    return [
+        clause
+        for clause in clauses
+        if clause and mentions(clause, "additive") and not _NOT_ADDED.search(clause)
+    ]
 
 
 def _is_remoulded(record: Record) -> bool:

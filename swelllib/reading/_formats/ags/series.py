@@ -2,13 +2,15 @@
 
 import re
 from itertools import pairwise
-from math import log
+from math import inf, log
 
 from swelllib.reading._formats.ags.groups import Record, by_identity
 from swelllib.reading._formats.ags.headings import SPECIMEN
+from swelllib.reading._grid import Remarks, rows_text
 from swelllib.reading._numbers import value_of
 
 _SIEVES = {"CLAY": 0.002, "FINE": 0.063, "425": 0.425, "GRAV": 2}  # mm, as in the GRAG group
+_COBBLES = 63  # mm, where gravel ends
 _WIDEST_STEP = 5  # the ratio of two sizes between which a curve may be interpolated
 
 
@@ -23,7 +25,8 @@ def fractions(group: str, points: list[Record]) -> list[Record]:
         for name, size in _SIEVES.items() if in_millimetres else ():
             passing = _passing(curve, size)
             if passing is not None and (passing or name != "425"):  # a 0 there would mean "not measured"
-                cells[f"{group}_{name}"] = f"{100 - passing if name == 'GRAV' else passing:.1f}"
+                below_cobbles = _passing(curve, _COBBLES) or 100
+                cells[f"{group}_{name}"] = f"{below_cobbles - passing if name == 'GRAV' else passing:.1f}"
         records.append(Record(own[0].line, cells, own[0].units))
     return records
 
@@ -37,31 +40,43 @@ def _passing(curve: list[tuple[float, float]], size: float) -> float | None:
     return None
 
 
-def add_swells(tests: list[Record], increments: list[Record]) -> list[int]:
-    """Give each swell test of the CONG group its CONS_SWELL and its load. Returns their lines.
+def add_swells(tests: list[Record], increments: list[Record], remarks: Remarks) -> None:
+    """Give each swell or collapse test of the CONG group its CONS_SWELL and its load.
 
-    The swell is that of the first increment in which the specimen rose without being unloaded. In any other
-    kind of test a rise is a rebound, and is not read.
+    In any other kind of test a rise is a rebound, and is not read.
     """
     series = by_identity(increments, SPECIMEN)
-    given = []
+    given, unclear = list[int](), list[int]()
     for test in tests:
         kind = test["CONG_TYPE"].lower()
-        if not re.search("swell|expan", kind) or "press" in kind:
-            continue
         steps = [step for step in series.get(test.identity(SPECIMEN), []) if value_of(step["CONS_INCE"]) > 0]
+        if not steps or not re.search("swell|expan|settle|collaps", kind) or "press" in kind:
+            continue
         steps.sort(key=lambda step: value_of(step["CONS_INCN"]))
-        before, last_load = value_of(test["CONG_IVR"]), 0.0
-        for step in steps:
-            start, end, load = (value_of(step[heading]) for heading in ("CONS_IVR", "CONS_INCE", "CONS_INCF"))
-            start = start if start > 0 else before
-            if start > 0 and load >= last_load and (end > start or len(steps) == 1):
-                test.cells |= {
-                    "CONS_INCF": step["CONS_INCF"],
-                    "CONS_SWELL": f"{100 * (end - start) / (1 + start):.4f}",
-                }
-                test.units = test.units | {"CONS_INCF": step.units.get("CONS_INCF", "")}
-                given.append(test.line)
-                break
-            before, last_load = end, max(load, last_load)
-    return given
+        if flooding := _flooding(steps, value_of(test["CONG_IVR"])):
+            step, strain = flooding
+            test.cells |= {"CONS_INCF": step["CONS_INCF"], "CONS_SWELL": f"{strain:.4f}"}
+            test.units = test.units | {"CONS_INCF": step.units.get("CONS_INCF", "")}
+        (given if flooding else unclear).append(test.line)
+    if given:
+        remarks.note(f"CONS_SWELL is the strain on flooding, from the void ratios: {rows_text(given)}.")
+    if unclear:
+        remarks.warn(
+            f"No swell is read in {rows_text(unclear)}: CONS does not show when the specimen was flooded. "
+            "It did not rise, so the tests that are read overstate the swell."
+        )
+
+
+def _flooding(steps: list[Record], before: float) -> tuple[Record, float] | None:
+    """The first increment that keeps its load, rises without being unloaded or says so, and its strain."""
+    last_load = -inf
+    for step in steps:
+        start, end, load = (value_of(step[heading]) for heading in ("CONS_IVR", "CONS_INCE", "CONS_INCF"))
+        start = start if start > 0 else before
+        said = re.search(
+            r"(?<!before )(?<!not )\b(flood|inundat|wett|soak|water added)", step["CONS_REM"].lower()
+        )
+        if start > 0 and load >= last_load and (load == last_load or end > start or said or len(steps) == 1):
+            return step, 100 * (end - start) / (1 + start)
+        before, last_load = end, max(load, last_load)
+    return None

@@ -1,0 +1,152 @@
+"""The relations that must hold between the quantities of one row, and what is done where they do not."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import isnan, nan
+
+from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError, figures, listed
+from swelllib.reading._cells import KEEP, Context, Mask
+from swelllib.reading._columns import Column, Table
+from swelllib.reading._convert import Floats
+from swelllib.reading._derive import SYMBOLS, Rule, apply, sources
+
+_HEAVIEST_GRAINS = 2.9  # the highest likely specific gravity
+
+
+class Relation(NamedTuple):
+    """`broken` finds the rows that have the `fault`, which lies in the quantities `about`, by symbol."""
+
+    about: str
+    fault: str
+    broken: Rule
+    advice: str = "The values are used as given."
+
+
+def _overfilled(w: Floats, dry: Floats, Sr: Floats | float = nan) -> Mask:
+    """Measurements of saturated clay scatter, so a small excess counts only if most rows have it."""
+    water, pores = w / 100, GRAVITY / dry - 1 / _HEAVIEST_GRAINS  # volumes, for a unit mass of grains
+    over = water > 1.03 * pores
+    return isnan(Sr) & (over if 2 * over.sum() > (~isnan(water + pores)).sum() else water > 1.2 * pores)
+
+
+# Values that cannot be true are left empty. Where either of a pair may be the false one, both are.
+IMPOSSIBLE = [
+    Relation("PI", "it takes the plastic limit as 0", lambda LL, PI, PL=nan: (PI == LL) & isnan(PL)),
+    Relation(
+        "PI",
+        "a 0 with no plastic limit means not measured",
+        lambda LL, PI, PL=nan, NP=False: (PI == 0) & isnan(PL) & ~((LL < 50) | NP),
+    ),
+    Relation("PL LL PI", "plastic_limit cannot be above liquid_limit", lambda PL, LL: PL > LL),
+    Relation("PI LL PL", "plasticity_index cannot be above liquid_limit", lambda PI, LL: PI > LL),
+    Relation("dry bulk", "dry_unit_weight cannot be above bulk_unit_weight", lambda dry, bulk: dry > bulk),
+    Relation(
+        "FC",
+        "a soil with limits has fines, so a 0 means not measured",
+        lambda FC, LL=nan, PI=nan, NP=False: (FC == 0) & ((PI > 0) | (LL > 0)) & np.logical_not(NP),
+    ),
+]
+# These values are used as given. Each margin allows for rounding, and for tests on different specimens.
+DOUBTFUL = [
+    Relation("PI", "plasticity_index disagrees with LL - PL", lambda PI, LL, PL: abs(LL - PL - PI) > 1.5),
+    Relation(
+        "NP", "A plastic soil is called non-plastic", lambda NP, LL=nan, PI=nan: NP & ((LL >= 50) | (PI > 0))
+    ),
+    Relation("SL", "shrinkage_limit is above liquid_limit", lambda SL, LL: SL > LL),
+    Relation("FC CF", "There is more clay than fines", lambda CF, FC: CF > FC + 2),
+    Relation("P425 CF", "There is more clay than passes 425 µm", lambda CF, P425: CF > P425 + 5),
+    Relation("P425 FC", "There are more fines than pass 425 µm", lambda FC, P425: FC > P425 + 10),
+    Relation("FC G", "Fines and gravel make more than the whole", lambda FC, G: FC + G > 102),
+    Relation(
+        "P425 G", "Gravel and what passes 425 µm make more than the whole", lambda P425, G: P425 + G > 110
+    ),
+    Relation("P425", "Passing and retained do not make 100 %", lambda P425, R425: abs(P425 + R425 - 100) > 2),
+    Relation("CF", "A plastic soil has no clay", lambda CF, PI: (CF == 0) & (PI > 10)),
+    Relation(
+        "FC",
+        "There are too few fines for so plastic a soil",
+        lambda FC, PI, P425=nan: (FC < 50) & (PI * np.fmin(P425, 100) / 100 > FC),
+    ),
+    Relation(
+        "dry",
+        "dry_unit_weight disagrees with γ / (1 + w / 100)",
+        lambda dry, bulk, w: abs(bulk / (1 + w / 100) - dry) > 0.5,
+    ),
+    Relation(
+        "e",
+        f"void_ratio disagrees with {GRAVITY} Gs / γd - 1",
+        lambda e, Gs, dry: abs(GRAVITY * Gs / dry - 1 - e) > 0.05,
+    ),
+    Relation(
+        "Sr", "saturation is above 100 %", lambda Sr: Sr > 100.5, "Check the water content, density and Gs."
+    ),
+    Relation(
+        "dry w",
+        "The water overfills the pores for any likely specific gravity",
+        _overfilled,
+        "Is that density a bulk density? It is used as a dry one.",
+    ),
+    Relation(
+        "matric total", "matric_suction is above total_suction", lambda matric, total: matric > 1.2 * total
+    ),
+    Relation(
+        "Ps", "swelling_pressure is 0", lambda Ps: Ps == 0, "If that means not measured, empty the cell."
+    ),
+]
+
+
+def empty_impossible(table: Table, context: Context) -> None:
+    """Empty the values that cannot be true. A pair of columns that is wrong in most rows is refused."""
+    for relation in IMPOSSIBLE:
+        if not (wrong := apply(relation.broken, table.columns, otherwise=np.False_)).any():
+            continue
+        first, *others = about = _columns(relation, table)
+        where, fault = (
+            first.places(table.rows[wrong]),
+            f"{relation.fault}{_values(relation, table, wrong)}",
+        )
+        if others and not context.tolerates(wrong, ~isnan(first.values + others[0].values)):
+            raise InputError(f"{where}: {fault}. {_fix(first, others[0])}.")
+        table.remarks.warn(f"{'Both are' if others else f'{first.name} is'} left empty in {where}: {fault}.")
+        for column in about:
+            column.values = np.where(wrong, nan, column.values)
+
+
+def name_doubtful(table: Table) -> None:
+    """Warn of the values that can be used, but deserve a second look."""
+    for relation in DOUBTFUL:
+        if (wrong := apply(relation.broken, table.columns, otherwise=np.False_)).any():
+            about = _columns(relation, table)
+            where, values = about[0].places(table.rows[wrong]), _values(relation, table, wrong)
+            table.remarks.warn(f"{relation.fault} in {where}{values}. {relation.advice}")
+            for column in about:
+                column.doubted = column.doubted | wrong
+
+
+def _columns(relation: Relation, table: Table) -> list[Column]:
+    return [
+        table.columns[name]
+        for name in map(SYMBOLS.__getitem__, relation.about.split())
+        if name in table.columns
+    ]
+
+
+def _values(relation: Relation, table: Table, wrong: Mask) -> str:
+    """What the worst of the `wrong` rows holds."""
+    columns = [table.columns[n] for n in sources(relation.broken) if n in table.columns and n in QUANTITIES]
+    at = np.flatnonzero(wrong)[np.nan_to_num(columns[0].values[wrong]).argmax()]
+    held = {c.name: f"{figures(c.values[at])} {c.unit}".strip() for c in columns if not isnan(c.values[at])}
+    if len(sources(relation.broken)) == 1:
+        return f", reaching {held[columns[0].name]}" if columns[0].values[at] else ""
+    return (
+        f" ({'one has ' * int(wrong.sum() > 1)}{listed(f'{name} {value}' for name, value in held.items())})"
+    )
+
+
+def _fix(low: Column, high: Column) -> str:
+    if low.cells and high.cells and not (low.values < high.values).any():
+        swap = f"{low.cells.option(high.name)} {high.cells.option(low.name)}"
+        return f"Correct the file or, if the columns are swapped, add {swap}"
+    cells = low.cells or high.cells
+    return "Correct or empty each such cell" + (f", or add {cells.option(KEEP)}" if cells else "")
