@@ -223,5 +223,8 @@ def groups(answer: Any, spellings: Spellings) -> list[Group]:
 
 def names(answer: Any, spellings: Spellings) -> list[str]:
     """The variables named in a list or in a text."""
-    words = [word for item in _items(answer) for word in re.findall(r"\w+", str(item))]
+    text = ", ".join(map(str, _items(answer)))
+    for name in spellings:
+        text = text.replace(name.replace("_", " "), name)
+    words = re.findall(r"\w+", text)
     return [name for word in words for name in read_product(word, spellings).powers]

@@ -19,7 +19,8 @@ def explore(
 ) -> None:
     """Show the figure that `draw` returns, with a slider (lowest, highest, step) for each named argument.
 
-    The sliders start at `draw`'s defaults. A batch run shows that one figure, as `plots.show` does.
+    The sliders start at `draw`'s defaults, and one whose default is True or False is a box to tick.
+    A batch run shows that one figure, as `plots.show` does.
     """
     from swelllib import plots, prose
 
@@ -32,8 +33,9 @@ def explore(
         _show_sliders(draw, {key: (defaults[key], *limits) for key, limits in ranges.items()})
         prose.say(caption)
     else:
-        start = ", ".join(f"`{key}` = {defaults[key]:g}" for key in ranges)
-        plots.show(draw(), name, f"{caption} *Drawn at {start}. Run the cell for sliders.*")
+        start = ", ".join(f"`{key}` = {defaults[key]}".removesuffix(".0") for key in ranges)
+        controls = "boxes to tick" if all(isinstance(defaults[key], bool) for key in ranges) else "sliders"
+        plots.show(draw(), name, f"{caption} *Drawn at {start}. Run the cell for {controls}.*")
 
 
 def reveal(figure: "Figure", name: str, caption: str) -> None:
@@ -41,7 +43,6 @@ def reveal(figure: "Figure", name: str, caption: str) -> None:
 
     A batch run shows them as `plots.show` does. Tag the cell hide-output to fold that too.
     """
-    import matplotlib.pyplot as plt
     from IPython.display import display
 
     from swelllib import plots
@@ -49,13 +50,20 @@ def reveal(figure: "Figure", name: str, caption: str) -> None:
     if not _is_live():
         plots.show(figure, name, caption)
         return
-    picture = f'src="data:image/png;base64,{b64encode(_png(figure)).decode()}" width="{_width(figure)}"'
-    plt.close(figure)
     prompt = (
         '<summary style="cursor:pointer"><b>Make your guess, then click here for the figure.</b></summary>'
     )
-    page = f'<details>{prompt}<img {picture} alt=""><p>{escape(caption)}</p></details>'
+    page = f"<details>{prompt}{as_html(figure)}<p>{escape(caption)}</p></details>"
     display({"text/html": page, "text/plain": f"<Figure {name}>"}, raw=True)
+
+
+def as_html(figure: "Figure") -> str:
+    """`figure` as an image in a page. The figure is closed."""
+    import matplotlib.pyplot as plt
+
+    plt.close(figure)
+    source = f"data:image/png;base64,{b64encode(_png(figure)).decode()}"
+    return f'<img src="{source}" width="{_width(figure)}" style="max-width:100%" alt="">'
 
 
 def _png(figure: "Figure") -> bytes:
@@ -89,7 +97,11 @@ def _show_sliders(draw: Callable[..., "Figure"], settings: Mapping[str, tuple[fl
     for key, (value, lowest, highest, step) in settings.items():
         kind = widgets.IntSlider if all(isinstance(n, int) for n in settings[key]) else widgets.FloatSlider
         look = {"style": {"description_width": "7em"}, "layout": {"width": "32em", "max_width": "95%"}}
-        sliders[key] = kind(value=value, min=lowest, max=highest, step=step, description=key, **look)
+        sliders[key] = (
+            widgets.Checkbox(value=value, description=key)
+            if isinstance(value, bool)
+            else kind(value=value, min=lowest, max=highest, step=step, description=key, **look)
+        )
 
     def redraw(_: object = None) -> None:
         try:

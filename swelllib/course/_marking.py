@@ -5,7 +5,7 @@ The answers are kept in answers.toml beside this file, so that a student's noteb
 
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from math import isclose
 from pathlib import Path
@@ -13,6 +13,8 @@ from typing import Any
 
 from swelllib._vocabulary import InputError
 from swelllib.course import _answers as read
+from swelllib.course._collapse import effects, tried
+from swelllib.course._figures import as_html
 from swelllib.course._products import plain
 from swelllib.pi import Dimension, analyse, dimension
 
@@ -27,6 +29,7 @@ class Feedback:
 
     right: bool
     message: str
+    _picture: Callable[[], str] = field(default=str, compare=False)  # drawn only if it is shown
 
     def __bool__(self) -> bool:
         return self.right
@@ -37,7 +40,8 @@ class Feedback:
     def _repr_html_(self) -> str:
         colour = "#009E73" if self.right else "#999999" if self.message == _UNANSWERED else "#D55E00"
         text = escape(self.message).replace("$", "<span>&#36;</span>")  # or MathJax would typeset it
-        return f'<div style="border-left:4px solid {colour};padding:0.3em 0.8em">{text}</div>'
+        style = f"border-left:4px solid {colour};padding:0.3em 0.8em;white-space:pre-line"
+        return f'<div style="{style}">{text}</div>{self._picture()}'
 
 
 def check(exercise: str, answer: object) -> Feedback:
@@ -60,10 +64,15 @@ def check(exercise: str, answer: object) -> Feedback:
             return Feedback(False, _UNANSWERED)
         fault = _MARKERS[key["kind"]](answer, key)
     except InputError as error:
-        fault = str(error)
+        return Feedback(False, f"Not yet. {error}")
     except Exception as error:  # a student's function may raise anything, and the lesson must go on
         fault = f"Trying your answer gave {type(error).__name__}: {error}. {key.get('hint', '')}".strip()
-    return Feedback(False, f"Not yet. {fault}") if fault else Feedback(True, f"Right. {key['lesson']}")
+        return Feedback(False, f"Not yet. {fault}")
+
+    def picture() -> str:
+        return as_html(tried(read.names(answer, _spellings(key)), key).figure()) if "answers" in key else ""
+
+    return Feedback(not fault, f"Not yet. {fault}" if fault else f"Right. {key['lesson']}", picture)
 
 
 def _is_blank(answer: object) -> bool:
@@ -173,6 +182,10 @@ def _repeating(answer: object, key: _Key) -> str | None:
     return None
 
 
+def _variables(answer: object, key: _Key) -> str | None:
+    return effects(read.names(answer, _spellings(key)), key)
+
+
 def _choice(answer: object, key: _Key) -> str | None:
     letter, letters = read.letter(answer), sorted([key["answer"], *key["mistakes"]])
     if letter not in letters:
@@ -182,5 +195,5 @@ def _choice(answer: object, key: _Key) -> str | None:
 
 _MARKERS: dict[str, Callable[[Any, _Key], str | None]] = {
     marker.__name__[1:]: marker
-    for marker in (_number, _function, _ratio, _dimension, _formula, _groups, _repeating, _choice)
+    for marker in (_number, _function, _ratio, _dimension, _formula, _groups, _repeating, _variables, _choice)
 }

@@ -20,6 +20,7 @@ ASKED = {
     "6.1": ("2", []),
     "6.2": ("G", ["mass/central_mass"]),
     "8.1": ("b", []),
+    "10.1": ("k", []),
 }
 # Answers that are given away in words, or as a published result.
 TELLING = {
@@ -99,7 +100,7 @@ def test_the_search_finds_the_answers_that_the_lecturer_has():
 
 @pytest.mark.parametrize("exercise", [name for name, key in KEYS.items() if key["kind"] == "number"])
 def test_a_lesson_does_not_print_a_number_that_it_asks_for(exercise):
-    [lesson] = (collection.NOTEBOOKS / "lessons").glob(f"0{exercise[0]}_*.ipynb")
+    [lesson] = (collection.NOTEBOOKS / "lessons").glob(f"{exercise.partition('.')[0]:0>2}_*.ipynb")
     cells = zip(nbformat.read(lesson, 4).cells, texts(lesson), strict=True)
     text = "\n".join(text for cell, text in cells if "solution" not in cell.metadata.get("tags", []))
     below = text.partition(f'check("{exercise}"')[2]

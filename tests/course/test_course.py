@@ -23,8 +23,8 @@ LESSONS = sorted((NOTEBOOKS / "lessons").glob("*.ipynb"))
 
 
 def test_unknown_names_are_refused():
-    with pytest.raises(InputError, match="no exercise '9.9'"):
-        check("9.9", 1)
+    with pytest.raises(InputError, match="no exercise '0.9'"):
+        check("0.9", 1)
     with pytest.raises(InputError, match="blast, orbits, pipes"):
         table("moons")
     with pytest.raises(InputError, match="default value"):
@@ -68,6 +68,16 @@ def test_a_live_slider_redraws_and_shows_its_errors(monkeypatch, platform, allow
     assert bytes(picture.value) != first
 
 
+def test_a_true_or_false_default_is_a_box_to_tick(monkeypatch):
+    shown, asked = [], []
+    monkeypatch.setattr("IPython.display.display", lambda item, **_: shown.append(item))
+    monkeypatch.setattr("swelllib.course._figures._is_live", lambda: True)
+    explore(lambda on=False: asked.append(on) or plots.panels(size=(2, 2))[0], "name", "text", on=(0, 1, 1))
+    shown[0].children[0].value = True
+    assert type(shown[0].children[0]).__name__ == "Checkbox"
+    assert asked == [False, True]
+
+
 def test_a_live_guess_keeps_its_figure_and_caption_closed(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", lambda item, **_: shown.append(item))
@@ -92,7 +102,7 @@ def shown(cells):
     return [output.get("text") or output["data"]["text/plain"] for output in outputs]
 
 
-@pytest.mark.parametrize("number", range(1, 9))
+@pytest.mark.parametrize("number", range(1, 11))
 def test_every_exercise_has_a_folded_silent_solution_that_asserts(number):
     cells = nbformat.read(LESSONS[number - 1], 4).cells
     pairs = [(cell, cells[i + 1]) for i, cell in enumerate(cells) if tagged(cell, "exercise")]
@@ -127,7 +137,7 @@ def test_a_lesson_reads_the_same_without_solutions_and_answers(lesson, tmp_path)
     nbformat.write(notebook, tmp_path / "student.ipynb")
     executed = execute(tmp_path / "student.ipynb", tmp_path / "executed.ipynb")
     assert shown(executed.cells) == shown(notebook.cells)
-    assert any("for sliders" in text for text in shown(executed.cells))
+    assert any("Run the cell for" in text for text in shown(executed.cells))
 
 
 def test_the_pendulum_is_followed_to_its_lowest_point_at_the_slowest_corner():
@@ -152,6 +162,17 @@ def test_lesson_8_finds_the_textbooks_time_factors():
     assert re.search(
         r"= 0\.197, and 90 % at .* = 0\.848", " ".join(shown(nbformat.read(LESSONS[7], 4).cells))
     )
+
+
+def test_lesson_10_computes_the_published_equations():
+    cells, names = nbformat.read(LESSONS[9], 4).cells, {"np": np, "table": table}
+    for function in ("def sphere_drag", "def darcy_factor"):
+        exec(next(cell.source for cell in cells if function in cell.source), names)
+    assert names["sphere_drag"](200) == pytest.approx(0.76773156)  # the example in the library `fluids`
+    assert names["sphere_drag"](0.01) == pytest.approx(2400, rel=1e-3)
+    # Von Karman's law for a rough wall, and Blasius's for a smooth one.
+    assert names["darcy_factor"](1e9, 0.01) == pytest.approx((1.14 + 2 * 2) ** -2, rel=0.003)
+    assert names["darcy_factor"](2e4, 0) == pytest.approx(0.316 / 2e4**0.25, rel=0.03)
 
 
 def test_the_project_runs_on_a_students_own_table(run_notebook, tmp_path):

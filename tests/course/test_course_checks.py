@@ -178,6 +178,11 @@ AS_WRITTEN = {
         *["2.23 Hz", "2.23 rev/s", "134 r.p.m.", pint.Quantity(134, "1/min")],
     ],
     "8.1": ["t₀ = m/b", "m b⁻¹", "T = m/b", "b t0/m = 1", "2m/(2b)"],
+    "9.3": ["distance, central mass and G"],
+    "10.1": ["μℓ/(ρUk)", "mu L/rho U k", "(mu*U/k)/(rho*U^2/l)"],
+    "10.2": ["120 Hz", "120/s", "7200 min^-1", "754 rad/s"],
+    "10.6": ["0.198 m³/s", "198 l/s", "198 litres per second"],
+    "10.7": ["1.9 h", "114 minutes"],
     "8.2": ["7.1 years", "62500 h"],
     "8.3": [
         "46%",
@@ -231,6 +236,9 @@ def test_an_answer_is_read_as_people_write_it(exercise, answer):
         ("7.5", (60 * 9.81 / 3) ** 0.5, "radians per second"),
         ("8.1", "m g/b", "length is too high"),
         ("8.2", (5 / 0.01) ** 2 / 8766, "both ways"),
+        ("10.1", "rho U k/(mu l)", "upside down"),
+        *[("10.1", text, "not the powers") for text in ("mu/(rho U l)", "k/l^2")],
+        ("10.1", "2 mu l/(rho U k)", "factor"),
         ("8.4", 4e-10 / (2e-11 * 0.8), "upside down"),
     ],
 )
