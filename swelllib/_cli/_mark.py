@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from swelllib._vocabulary import InputError, csv_files, csv_text
+from swelllib._running import protect, staging
+from swelllib._vocabulary import csv_files, csv_text
 
 
 def mark(
@@ -21,12 +22,11 @@ def mark(
 
     from swelllib._running import homework
 
-    if out.exists() and not (out.is_file() and out.read_bytes().startswith(b"student,file,")):
-        raise InputError(f"{out} exists, and holds no earlier marks. Name another file with --out.")
+    protect([key, *folder.rglob("*.ipynb")], [out])
     rows, unmarked = homework.mark(folder, key, tolerance)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    for name, content in csv_files(out.name, csv_text(pd.DataFrame(rows))).items():
-        out.with_name(name).write_bytes(content)
+    with staging(out.parent, "mark") as stage:
+        for name, content in csv_files(out.name, csv_text(pd.DataFrame(rows))).items():
+            (stage / name).write_bytes(content)
     notes = [f"{row['student']}: {row['note']}" for row in rows if row["note"]]
     for line in [*notes, *(f"Not marked: {line}" for line in unmarked)]:
         print("".join(letter if letter.isprintable() else "?" for letter in line))  # students name the files

@@ -9,6 +9,8 @@ _WITHOUT_OUTPUTS = ("notebooks/lessons/*", "notebooks/homework/*", "notebooks/in
 _WITH_ANSWERS = (
     "data/errata.csv",
     "docs/teaching.md",
+    "docs/homework.md",
+    "docs/lessons.md",
     "docs/discrepancies.md",
     "notebooks/buzzi2010/*",
     "notebooks/fondjo2021/paper.ipynb",

@@ -3,6 +3,7 @@
 import json
 import re
 from ast import literal_eval
+from collections import UserDict
 from contextlib import suppress
 from html import unescape
 from math import inf, isclose
@@ -20,7 +21,7 @@ _DEFINITION = re.compile(r"^(?:def (\w+)|([\w, ]+)[-+*/]?=)", re.MULTILINE)
 _RUN_FOR = re.compile(r"These numbers are for \*\*(.*)\*\*, with the seed (.*)\.")
 
 
-class Answers(dict[str, object]):
+class Answers(UserDict[str, object]):
     """A homework sheet's answers, by part, as in `answers["1a [kPa]"] = 12.3`.
 
     Each is shown under its own cell as soon as it is set, and that is what `swelllib mark` reads.

@@ -202,6 +202,9 @@ def test_the_command_writes_the_marks_and_spares_other_files(cli, tmp_path):
         header, *rows = csv.reader(file)
     assert header[:3] + header[-3:] == ["student", "file", "1a [-]", "5d [hour]", "total", "note"]
     assert [row[:3] for row in rows] == [[STUDENT, "sheet.json", "0"], ["007", "", "0"]]
+    (tmp_path / "marks.csv").write_text("corrected by the lecturer")
+    assert cli("mark", RELEASED, "--key", KEY, cwd=tmp_path).returncode == 0
+    assert (tmp_path / "kept-1/marks.csv").read_text() == "corrected by the lecturer"
     (tmp_path / "key.csv").write_bytes(KEY.read_bytes())
     assert cli("mark", RELEASED, "--key", "key.csv", "--out", "key.csv", cwd=tmp_path).returncode == 2
     assert (tmp_path / "key.csv").read_bytes() == KEY.read_bytes()
