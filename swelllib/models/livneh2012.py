@@ -6,7 +6,7 @@ are in %, unit weights in kN/m3 and stresses in kPa.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -266,6 +266,8 @@ class Sample:
     tests: pd.DataFrame
     description: str
     stand_in: str = ""
+    unanswered: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The table's other tests, to which Eqs. 8-9 give no strain, or one that no soil can have."""
 
     def predict(self, equation: int, *, refit: bool) -> tuple[Array, str]:
         """Each test's strain by a pair, and how: "refitted", "as published", or that and why not refitted."""
@@ -280,7 +282,7 @@ class Sample:
 
 
 def sample(data: str | Path = "", *, seed: int = 0) -> Sample:
-    """The rows of the table `data` that every general pair can take.
+    """The rows of the table `data` that every general pair can take. The others are named.
 
     If `data` is empty: tests simulated from `seed`, and built to have the statistics that the paper prints.
     """
@@ -293,13 +295,12 @@ def sample(data: str | Path = "", *, seed: int = 0) -> Sample:
         stamp = "simulated tests, which match the paper's statistics by construction"
         return Sample(simulated, description, stamp)
     model = _model(8)
-    table = swelllib.load(data, needs=[*model.inputs, model.target])
-    usable = model.usable(table)
-    reasons = set(model.predict(table[~usable])["note"])
-    left_out = f" Left out: {(~usable).sum()} ({'; '.join(sorted(reasons))})." if reasons else ""
-    if usable.sum() < 3:
-        raise InputError(f"Too few rows: at least 3 usable tests are needed, not {usable.sum()}.{left_out}")
-    return Sample(table[usable].reset_index(drop=True), f"The table gives {usable.sum()} tests.{left_out}")
+    table = swelllib.load(data, [*model.inputs, model.target], positive=model.positive, file_rows=True)
+    unanswered = model.predict(table)["predicted"].isna()
+    tests = swelllib.reading.leave_out(table, unanswered, "Eqs. 8-9 give no strain that a soil can have")
+    if len(tests) < 3:
+        raise InputError(f"Too few rows: at least 3 usable tests are needed, not {len(tests)}.")
+    return Sample(tests.reset_index(drop=True), f"The table gives {len(tests)} tests.", "", table[unanswered])
 
 
 def _pair(equation: int) -> _Pair:

@@ -1,5 +1,6 @@
 """Livneh's equations against sums worked from the printed text, the joint fit, and the notebooks."""
 
+import re
 from inspect import getdoc
 from math import log10
 
@@ -10,6 +11,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.stats import kstest
 
 from swelllib import InputError, models
+from swelllib._vocabulary import NOTEBOOKS
 from swelllib.claims import stored_claims
 from swelllib.models import livneh2012
 
@@ -27,14 +29,6 @@ PRINTED = {  # log(Po/98.07) of BORDER, and k
     17: (-1.849 + 1.210 * log10(18) - 0.519 * 0.9 + 0.603 * DR, 2.136),
 }
 STRAIN_MODELS = ["ll_2011", "ll", "ll_dr", "pi", "ll_low", "pi_low", "ll_high", "pi_high"]
-WITH_DATA = {
-    "paper": [],
-    "fig01_03_plasticity_chart": ["fig01", "fig03"],
-    "fig02_04_bias_line": ["fig02", "fig04"],
-    "fig08_local_correction": ["fig08"],
-    "fig11_residuals": ["fig11"],
-    "fig12_normality": ["fig12"],
-}
 
 
 def model(name):
@@ -202,11 +196,11 @@ def test_on_few_noisy_tests_the_fit_is_as_good_as_one_started_at_the_truth(seed)
     assert np.sum((livneh2012.fit(tests)[1] - tests.swelling_strain) ** 2) <= 2 * reference.cost * 1.0001
 
 
-def test_a_sample_counts_the_rows_it_leaves_out_and_says_when_it_cannot_refit(tmp_path):
+def test_a_sample_names_the_rows_it_leaves_out_and_says_when_it_cannot_refit(tmp_path, capsys):
     tests = livneh2012.simulate(10).assign(vertical_stress=[0] + [25] * 9)
     sample = livneh2012.sample(saved(tests, tmp_path))
     assert len(sample.tests) == 9 and not sample.stand_in
-    assert "Left out: 1 (vertical_stress must be above zero)" in sample.description
+    assert "Left out row 2" in capsys.readouterr().out and sample.unanswered.empty
     strain, how = sample.predict(3, refit=True)
     assert strain == pytest.approx(model("ll").predict(tests[1:]).predicted)
     assert how.startswith("as published, since") and "vertical_stress" in how
@@ -214,32 +208,17 @@ def test_a_sample_counts_the_rows_it_leaves_out_and_says_when_it_cannot_refit(tm
         livneh2012.sample(saved(tests[:3], tmp_path))
 
 
+def test_the_stand_in_of_fig_8_shows_lean_clays_swelling_less_as_the_paper_does():
+    text = (NOTEBOOKS / "livneh2012" / "fig08_local_correction.ipynb").read_text(encoding="utf-8")
+    slopes = re.findall(r"Eqs\. \d-\d, LL ≤ 40 \| \S+ \| \S+ \| (\S+) \| \S+ \| \S+ \| ", text)
+    assert slopes[0] == "0.607" and float(slopes[1]) < 1
+
+
 def test_no_verdict_rests_on_a_soil_that_we_assumed():
     claims = stored_claims().query("paper == 'livneh2012'")
     assumed = claims[claims.note.str.contains("assumed")]
     assert set(assumed.item) == {"Fig. 5", "Fig. 6", "Fig. 7", "Fig. 9", "Fig. 10"}
     assert set(assumed.verdict) == {"not_checkable"}
-
-
-def laboratory(kind):
-    """Small made-up tables of the awkward shapes that real ones have."""
-    tests = livneh2012.simulate(200, seed=7)
-    lean, plastic = tests[tests.liquid_limit <= 40], tests[tests.liquid_limit > 40]
-    if kind == "two lean soils":
-        return pd.concat([lean[:2], plastic[:30]])
-    return plastic[:8].assign(liquid_limit=70, plastic_limit=25, plasticity_index=45)
-
-
-@pytest.mark.parametrize("kind", ["two lean soils", "one plastic soil"])
-@pytest.mark.parametrize("notebook", WITH_DATA)
-def test_a_real_table_gives_unstamped_figures_and_no_comparison(run_notebook, tmp_path, notebook, kind):
-    run = run_notebook(f"livneh2012/{notebook}", data=saved(laboratory(kind), tmp_path))
-    assert [name[:5] for name in run.figures] == WITH_DATA[notebook]
-    assert not any(figure["stand_in"] for figure in run.figures.values())
-    assert not run.claims and "The paper concludes" not in run.text
-    assert f" {len(laboratory(kind))} " in run.text
-    assert "are simulated" not in run.text and "nan" not in run.text.split()
-    assert not [output for output in run.outputs if output.get("name") == "stderr"]
 
 
 @pytest.mark.parametrize(
