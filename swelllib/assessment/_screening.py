@@ -110,7 +110,7 @@ def screen(table: pd.DataFrame, doubted: Mapping[str, Collection[float]] | None 
         decided_by=decided_by,
         doubt=["; ".join(compress(doubts, row)) for row in zip(*doubts.values(), strict=True)],
     )
-    return Screening(found, _next_tests(samples))
+    return Screening(found, _next_tests(samples[index != 0]) if (index != 0).any() else {})
 
 
 def _trusted(

@@ -1,6 +1,5 @@
 """A heave for each hole of a site."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from swelllib._vocabulary import InputError, listed, rows_of, words
-from swelllib.heave._ground import GEOMETRY, Design, hole_names, layers_of, slices_of
+from swelllib.heave._ground import GEOMETRY, Design, layers_of, slices_of
+from swelllib.heave._holes import by_holes, hole_names
 from swelllib.heave._samples import TEST, WEIGHTS, Layer, Sample, layers_around, samples_of
 from swelllib.heave._sum import PAVEMENT, Heave, estimate, from_tests, soil_inputs, under_load
 from swelllib.models import Model
@@ -55,7 +55,7 @@ def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> l
             holes[name] = rows, samples_of(name, rows)
         except InputError as error:
             found.append(Borehole(name, refusal=str(error)))
-    site = [sample for _, samples in holes.values() for sample in samples]
+    site = [sample for _, samples in holes.values() for sample in samples if sample.weighed]
     known = [
         x for name, (_, own) in holes.items() for n in range(1, len(own) + 1) for x in (n, f"{name}:{n}")
     ]
@@ -76,14 +76,6 @@ def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> l
     return found
 
 
-def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:
-    """From pairs of a hole and a sentence: each sentence once, after the holes that it is about."""
-    names: dict[str, list[str]] = {}
-    for name, text in said:
-        names.setdefault(text, []).append(name)
-    return [f"{listed(holes)}: {text}" if any(holes) else text for text, holes in names.items()]
-
-
 def _borehole(
     name: str, rows: pd.DataFrame, samples: list[Sample], site: list[Sample], model: Model, design: Design
 ) -> Borehole:
@@ -98,10 +90,11 @@ def _borehole(
     inert = [n for n, x in enumerate(layers, 1) if asked & {n, f"{name}:{n}"} or x.sample.non_plastic]
     design = replace(design, inert_layers=inert)
     plastic = [sample for sample in samples if not sample.non_plastic]
+    weighed = samples if any(sample.weighed for sample in plastic) else site
     swelling = {n: x for n, x in enumerate(layers, 1) if n not in inert and x.bottom > design.founding_depth}
     for number, layer in enumerate(layers, 1):
         layer.take(inputs, plastic if number in swelling else [layer.sample])
-        layer.weigh(samples, site)
+        layer.weigh(samples, weighed)
         if number in inert:
             layer.assumed.append(
                 f"{'non-plastic' if layer.sample.non_plastic else 'named as inert'}, so no swell"

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import InputError, label_columns, listed
+from swelllib._vocabulary import InputError
 from swelllib.regression import Array
 
 GEOMETRY = ("thickness", "top_depth", "bottom_depth", "depth")
-_HOLE = r"(?i)^((?:BH|TP|WS|borehole|pit)[-_ ]?\d+(?:[a-z](?![a-z\d]))?)"
 _SLICES = 100  # in each layer
 _TINY = 1e-9  # m
-_TOUCHING = 0.011  # m; depths are logged to the centimetre
+TOUCHING = 0.011  # m; depths are logged to the centimetre
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,38 +65,10 @@ def stress_share(depth: ArrayLike, width: float = 0, length: float = 0) -> Array
     return 2 / np.pi * (np.arctan2(x * y, z * reach) + side)
 
 
-def hole_names(table: pd.DataFrame) -> pd.Series:
-    """The hole of each row, or "" if the table names none. A blank continues the hole above it."""
-
-    def written(column: pd.Series) -> pd.Series:
-        texts = column.astype("str").str.strip().str.removesuffix(".0").replace("", None).ffill()
-        alike = texts.str.casefold().str.replace(r"(?<=[a-z])[-_ ]*0*(?=\d)", "", regex=True)  # BH1, bh-01
-        return texts.groupby(alike).transform("first").fillna("(no name)")
-
-    columns = [written(table[name]) for name in label_columns(table)["site"] if table[name].notna().any()]
-    if not any(column.nunique() > 1 for column in columns):  # such as "BH1/U2", under any header
-        for _, texts in table.select_dtypes(exclude="number").items():
-            starts = texts.astype("str").str.extract(_HOLE)[0]
-            columns += [written(starts)] if starts.count() == texts.count() > 0 else []
-    if not columns:
-        return pd.Series("", table.index)
-    together = columns[0].str.cat(columns[1:], sep=" / ") if columns[1:] else columns[0]
-    names = next((column for column in columns[::-1] if column.nunique() == together.nunique()), together)
-    given = table.reindex(columns=list(GEOMETRY))
-    if ((given.top_depth - given.bottom_depth.shift(fill_value=0)).abs() <= _TOUCHING).all():
-        return pd.Series(" + ".join(names.unique()), table.index)  # one profile, pieced together
-    return names
-
-
 def layers_of(profile: pd.DataFrame) -> pd.DataFrame:
     """`profile` numbered from 1, with each layer's thickness, top, bottom and (if known) bulk unit weight."""
     if profile.empty:
         raise InputError("The profile has no layers.")
-    if len(holes := hole_names(profile).unique()) > 1:
-        raise InputError(
-            f"The table holds several holes ({listed(holes)}), and a profile is one. "
-            "`swelllib.heave.boreholes` gives the heave of each."
-        )
     layers = profile.set_axis(pd.RangeIndex(1, len(profile) + 1, name="Layer"))
     weights = ["bulk_unit_weight", "dry_unit_weight", "water_content"]
     given = layers.reindex(columns=[*GEOMETRY, *weights])
@@ -112,8 +83,8 @@ def layers_of(profile: pd.DataFrame) -> pd.DataFrame:
     top = bottom - thickness
     # A lone depth could be the layer's top, its base or a sample's, so it is only checked.
     astray = {
-        "a top at": (given.top_depth, (given.top_depth - top).abs() > _TOUCHING),
-        "a base at": (given.bottom_depth, (given.bottom_depth - bottom).abs() > _TOUCHING),
+        "a top at": (given.top_depth, (given.top_depth - top).abs() > TOUCHING),
+        "a base at": (given.bottom_depth, (given.bottom_depth - bottom).abs() > TOUCHING),
         "a depth of": (given.depth, (given.depth < top - 1e-6) | (given.depth > bottom + 1e-6)),
     }
     for what, (depths, wrong) in astray.items():

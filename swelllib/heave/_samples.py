@@ -37,6 +37,10 @@ class Sample:
     def results(self, name: str) -> list[Any]:
         return list(dict.fromkeys(row[name] for row in self.rows.values() if name in row))
 
+    @property
+    def weighed(self) -> bool:
+        return any(map(self.results, WEIGHTS))
+
     @cached_property
     def non_plastic(self) -> bool:
         """Whether the file says so, and no result says otherwise."""
@@ -83,9 +87,9 @@ class Layer:
             hole = f" in {source.hole}" * (source.hole != self.sample.hole)
             self.assumed.append(f"{what} from the sample at {source.place}{hole}")
 
-    def weigh(self, samples: Collection[Sample], site: Collection[Sample]) -> None:
-        """Fill in both unit weights. Only a density may come from another hole of the `site`."""
-        if not (source := self.nearest(site, *WEIGHTS)):
+    def weigh(self, samples: Collection[Sample], weighed: Collection[Sample]) -> None:
+        """Fill in both unit weights. The density comes from those `weighed`, which may be of other holes."""
+        if not (source := self.nearest(weighed, *WEIGHTS)):
             return
         values = self.values
         self.take(WEIGHTS if source is self.sample else [next(filter(source.results, WEIGHTS))], [source])

@@ -1,6 +1,7 @@
 """The heave of one profile, by a model or from its swell tests."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from inspect import signature
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from swelllib._vocabulary import InputError, listed
 from swelllib.heave._ground import Design, layers_of, slices_of
+from swelllib.heave._holes import hole_names
 from swelllib.models import Model
 
 _STRAINS = ["predicted", "lower", "upper"]
@@ -69,10 +71,11 @@ class Heave:
             gap > 5 and (gap > min(abs(measured), abs(centre)) or measured < lower or measured > upper)
         )
 
-    @property
+    @cached_property
     def _millimetres(self) -> pd.DataFrame:
-        strain = self.slices[_STRAINS].clip(lower=None if self.design.count_settlement else 0)
-        return 10 * strain.mul(self.slices.thickness, axis="index")
+        strain = self.slices[_STRAINS]
+        counted = strain if self.design.count_settlement else np.maximum(strain, 0)
+        return counted * 10 * self.slices[["thickness"]].to_numpy()
 
 
 def estimate(profile: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> Heave:
@@ -95,7 +98,7 @@ def estimate(profile: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> 
     failed = (strains.predicted.isna() | (unknown.all(axis="columns") & bool(soil))) & ~slices.inert
     if failed.any():
         row = failed.idxmax()
-        lacking = listed(name for name in soil if unknown.at[row, name])
+        lacking = listed((name for name in soil if unknown.at[row, name]), "or")
         if lacking and (unknown.loc[row].all() or "is missing" in strains.note[row]):
             raise InputError(
                 f"Layer {slices.layer[row]} has no {lacking}, which the heave by {model.id} needs. Add "
@@ -156,6 +159,11 @@ def under_load(model: Model) -> Model:
 
 
 def _ground(profile: pd.DataFrame, design: Design) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if len(holes := hole_names(profile).unique()) > 1:
+        raise InputError(
+            f"The table holds several holes ({listed(holes)}), and a profile is one. "
+            "`swelllib.heave.boreholes` gives the heave of each."
+        )
     layers = layers_of(profile)
     slices = slices_of(layers, design)
     if slices.inert.all() and not design.fill_thickness and "non_plastic" not in layers:

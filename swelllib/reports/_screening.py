@@ -109,6 +109,8 @@ def _doubts(samples: pd.DataFrame) -> list[str]:
 
 
 def _next_step(screening: Screening) -> str:
+    if not screening.next_tests:
+        return "No sample is plastic, so no model of swelling applies."
     if not (cheapest := next(iter(screening.next_tests), ())):
         source = "these samples, with --sheet SAMP" if screening.own_reading else "this file"
         return f"Published models can already predict from {source}. Only a swelling test can check them."

@@ -82,7 +82,26 @@ def test_no_doubtful_value_lowers_a_potential_in_silence(values, potential, deci
             ["high", "medium"],
             "modified PI 40.5 %",
         ),
-        ("Depth (m),LL (%),PL (%)\n1,,NP\n2,,NP", ["not shrinkable"] * 2, "| non-plastic"),
+        (
+            "LL (%),PL (%),Passing 425um (%),Fines (%)\n78,30,100,30\n76,30,100,90",
+            ["high"] * 2,
+            "100 | 30 | 48",
+        ),
+        (
+            "LL (%),PL (%),Passing 425um (%),Fines (%)\n78,30,9.8,90\n76,30,100,90",
+            ["high"] * 2,
+            "is doubtful",
+        ),
+        (
+            "LL (%),PL (%),Retained 425um (%)\n72,27,0\n74,28,40\n65,24,60",
+            ["high", "medium", "low"],
+            "PI 16.4 %",
+        ),
+        (
+            "Depth (m),LL (%),PL (%)\n1,,NP\n2,,NP",
+            ["not shrinkable"] * 2,
+            "non-plastic\n### What to measure next\n\nNo sample is plastic",
+        ),
     ],
 )
 def test_files_whose_grading_decides(tmp_path, shown, text, potentials, shows):

@@ -177,6 +177,12 @@ def test_without_a_model_the_nearest_test_speaks_for_an_untested_layer(saved):
     assert "swell test from the sample at 0.5 m" in found["layers"][1]["assumed"]
 
 
+def test_a_hole_whose_tests_rise_more_than_the_worst_is_named(saved):
+    found = saved(f"Pit,Thickness (m),{SOIL},Swell (%)\n1,2,72,25,20,1.6,4\n2,2,55,25,24,1.55,9")
+    assert list(heaves(found)) == ["1", "2"]
+    assert "By its swell tests hole 2 rises more: 180 mm." in found["summary"]
+
+
 def test_holes_that_are_not_named_are_suspected(saved):
     found = saved(f"Depth (m),{SOIL}\n1,68,25,20,1.6\n2,68,25,22,1.6\n1.2,68,25,24,1.6")
     assert "several holes" in found["warnings"][0]

@@ -134,6 +134,9 @@ def _tests(found: Findings) -> Iterator[str]:
                 f"The swell of {_layers(unmoved.index)} is not moved to the ground's stress: {why}. "
                 "It holds only near the load of the test."
             )
+    most = max(hole.heave.predicted, hole.by_tests)
+    if (rival := max(found.holes, key=lambda h: h.by_tests)).by_tests > most:
+        yield f"**By its swell tests {literal(rival.label)} rises more: {rival.by_tests:.0f} mm.**"
     if where := _places(found, lambda h: h.unmoved.query(f"load > {NEAR} * stress").index):
         yield f"**The measured swell is too low for {where}**: the test's load is well above the ground's."
     if disagreeing := [h for h in found.holes if h.disagree]:
@@ -148,7 +151,7 @@ def _tests(found: Findings) -> Iterator[str]:
 def _assumptions(found: Findings) -> Iterator[str]:
     assumed = pd.concat([found.assumed(hole) for hole in found.holes])
     if some := int(assumed.map(bool).sum()):
-        yield f"Assumptions were made in {some} of {count(len(assumed), 'layer')}: the report lists them."
+        yield f"Assumptions were made in {some:,} of {count(len(assumed), 'layer')}: the report lists them."
     if where := _places(found, lambda h: h.tested.slices.query("inert").layer.unique()):
         yield f"Taken not to swell: {where}."
     depths = sorted({f"{hole.profile.bottom_depth.max():g}" for hole in found.holes}, key=float)
@@ -170,6 +173,8 @@ def _doubts_of_the_model(found: Findings) -> Iterator[str]:
         yield f"Caveat on the model: {'; '.join(caveats)}."
     if model.fit and not model.group_error and not model.soils:
         yield f"The calibration was not checked on a new soil. {OTHER_SOILS}"
+    if model.fit and len(set(model.ranges.get("vertical_stress", ()))) == 1:
+        yield "**Every test of the calibration had the same load**, so the effect of stress was not measured."
     if isinstance(model, LearnedModel) and (wrong := [e.name for e in effects(model) if e.wrong_sign]):
         yield f"**In this calibration the effect of {listed(map(words, wrong))} has the wrong sign.**"
     if beyond := [(hole, heave) for hole, heave in heaves if heave.extrapolated]:

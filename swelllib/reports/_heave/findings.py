@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf, isfinite
 
 import pandas as pd
 
 from swelllib._vocabulary import words
-from swelllib.heave import Borehole, Design, Heave, boreholes, by_holes
+from swelllib.heave import Borehole, Design, Heave, boreholes, by_holes, called
 from swelllib.models import Model
 from swelllib.reading import Reading
 from swelllib.reports._columns import unused
@@ -28,11 +29,16 @@ class Hole:
 
     @property
     def label(self) -> str:
-        return f"hole {self.name}" if self.name.isdigit() else self.name
+        return called(self.name)
 
     @cached_property
     def tested_layers(self) -> list[int]:
         return self.tested.slices.query("not inert").dropna(subset="predicted").layer.unique().tolist()
+
+    @property
+    def by_tests(self) -> float:
+        """The heave from its tests alone, at the ground's stress if possible."""
+        return next((mm for mm in (self.adjusted.predicted, self.tested.predicted) if isfinite(mm)), -inf)
 
     @cached_property
     def unmoved(self) -> pd.DataFrame:
@@ -143,7 +149,10 @@ class Findings:
 
 def model_remarks(heave: Heave, model: Model) -> pd.DataFrame:
     """The depths over which each of the model's remarks applies."""
-    slices = heave.slices.assign(note=heave.slices.note.str.split("; ")).explode("note")
-    depths = slices[~slices.note.isin(["", *model.caveat.split("; ")])].groupby("note", sort=False).depth
-    spans = pd.DataFrame({"From depth [m]": depths.min(), "To depth [m]": depths.max()})
-    return spans.rename_axis("The model's remark")
+    spans: dict[str, list[float]] = {}
+    for notes, depth in zip(heave.slices.note, heave.slices.depth, strict=True):
+        for note in notes.split("; "):
+            if note not in model.caveat:
+                spans.setdefault(note, [depth, depth])[1] = depth
+    table = pd.DataFrame(spans.values(), list(spans), ["From depth [m]", "To depth [m]"])
+    return table.rename_axis("The model's remark")

@@ -1,0 +1,53 @@
+"""Which hole each row of a table is from."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from swelllib._vocabulary import label_columns, listed
+from swelllib.heave._ground import TOUCHING
+
+_NAMES_A_HOLE = re.compile(r"(BH|TP|WS|borehole|pit)[-_ ]?\d+([a-z](?![a-z\d]))?", re.IGNORECASE)
+
+
+def hole_names(table: pd.DataFrame) -> pd.Series:
+    """The hole of each row, or "" if the table names none."""
+    columns = [_names(table[name]) for name in label_columns(table)["site"] if table[name].notna().any()]
+    if all(len(set(column)) == 1 for column in columns):  # then labels such as "BH1/U2", under any header
+        for _, cells in table.select_dtypes(exclude="number").items():
+            starts = [_NAMES_A_HOLE.match(str(cell)) for cell in cells]
+            if sum(map(bool, starts)) == cells.count() > 0:
+                columns.append(_names(start[0] if start else None for start in starts))
+    if not columns:
+        return pd.Series("", table.index)
+    together = list(map(" / ".join, zip(*columns, strict=True)))
+    names = next((column for column in columns[::-1] if len(set(column)) == len(set(together))), together)
+    depths = table.reindex(columns=["top_depth", "bottom_depth"])
+    if ((depths.top_depth - depths.bottom_depth.shift(fill_value=0)).abs() <= TOUCHING).all():
+        return pd.Series(" + ".join(dict.fromkeys(names)), table.index)  # one profile, pieced together
+    return pd.Series(names, table.index)
+
+
+def _names(cells: Iterable[object]) -> list[str]:
+    """A blank continues the hole above it, and "bh-01" is the BH1 that came before."""
+    spelt: dict[str, str] = {}
+    names = ["(no name)"]
+    for cell in cells:
+        text = "" if pd.isna(cell) else str(cell).strip().removesuffix(".0")
+        alike = re.sub(r"(?<=[a-z])[-_ ]*0*(?=\d)", "", text.casefold())
+        names.append(spelt.setdefault(alike, text) or names[-1])
+    return names[1:]
+
+
+def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of a hole and a sentence: each sentence once, after the holes that it is about."""
+    names: dict[str, list[str]] = {}
+    for name, text in said:
+        names.setdefault(text, []).append(name)
+    return [f"{listed(map(called, holes))}: {text}" if any(holes) else text for text, holes in names.items()]
+
+
+def called(name: str) -> str:
+    """A hole's name as a sentence has it."""
+    return f"hole {name}" if name.isdigit() else name
