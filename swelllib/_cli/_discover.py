@@ -24,7 +24,7 @@ def discover(
     ] = None,
 ) -> None:
     """Find the dimensionless groups that govern one column of a table, and write a report."""
-    from swelllib._running.folder import write_report
+    from swelllib._running import write_report
 
     parameters = {
         "target": target,

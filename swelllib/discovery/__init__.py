@@ -5,7 +5,7 @@ dimension. The scale :math:`S` is one with the dimension of the target; for a ta
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import InputError
-from swelllib.discovery._choice import FOLDS, choose, held_out
 from swelllib.discovery._curve import polished
 from swelllib.discovery._exponents import UNDETERMINED
 from swelllib.discovery._freedom import Freedom, NoProduct, freedom_of, without_dimensions
 from swelllib.discovery._law import Law, Powers, law_of
 from swelllib.discovery._sample import Sample
+from swelllib.discovery._search import FOLDS, search
 from swelllib.discovery._single import single_of
 from swelllib.discovery._variables import Variables, variables_of
 from swelllib.reading import Reading
@@ -27,6 +27,8 @@ from swelllib.regression import Array, r2, rmse
 __all__ = ["Discovery", "Law", "Powers", "discover"]
 
 _FEWEST_ROWS = 5  # and more for each exponent to be found, even with a fold left out
+_FITS_WELL = 0.95  # a held-out R², with which a collapse that keeps to the dimensions is always the answer
+_DECISIVE = 2  # a worse one gives way to a fit that ignores them, if that errs less by this factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Discovery:
     highest R², if that is far higher and its number is another. `inputs` are in SI units. `rows` has the
     `number` of each row used and, in the target's `unit`: `measured`, `scale`, `fitted`, `simple` (refitted
     with the simple fractions), `held_out` and `held_out_mean` (predicted from the other rows).
+    `unusable` lists the rows of the file that lack a value, or have one with no logarithm.
     """
 
     target: str
@@ -56,6 +59,7 @@ class Discovery:
     law: Law = field(default=None, repr=False)  # type: ignore[assignment]  # `discover` always gives one
     rival: pd.DataFrame | None = field(default=None, repr=False)
     _free_curve: Callable[[Array], Array] | None = field(default=None, repr=False)
+    unusable: list[int] = field(default_factory=list, repr=False)
 
     @property
     def undetermined(self) -> list[str]:
@@ -74,7 +78,7 @@ class Discovery:
         """The trend: `a`, `b*N^n`, `a + b*ln(N)`, `a + b*N^n`, a cubic in ln(N) with `a` to `d`, or free."""
         number, given = np.asarray(number, float), self.coefficients
         if self._free_curve:
-            return self._free_curve(number.reshape(-1, 1)).reshape(number.shape)
+            return self._free_curve(np.log(number).reshape(-1, 1)).reshape(number.shape)
         if self.trend == "proportional":
             return np.full_like(number, given["a"])
         if "n" in given:
@@ -110,7 +114,7 @@ def discover(reading: Reading, target: str, group: str = "", incomplete: bool = 
             return found
         raise InputError(" ".join([str(refusal), *_missing(found.law, data.name)])) from None
     _require_rows(data, len(freedom.groups))
-    can_doubt_dimensions = len(np.unique(data.labels)) >= 2 * _needed(len(loose.groups))
+    can_doubt_dimensions = len(np.unique(data.labels)) >= _FEWEST_ROWS + 3 * len(loose.groups)
     return _discovery(data, freedom, loose if can_doubt_dimensions else None)
 
 
@@ -120,7 +124,7 @@ def _needed(groups: int) -> int:
 
 def _rows(data: Variables) -> int:
     """A copy of a row tells nothing new."""
-    return len(data.inputs.assign(**{data.name: data.target}).drop_duplicates())
+    return len(np.unique(np.column_stack([data.inputs, data.target]), axis=0))
 
 
 def _require_rows(data: Variables, groups: int) -> None:
@@ -148,12 +152,20 @@ def _discovery(data: Variables, freedom: Freedom, loose: Freedom | None) -> Disc
             data.logs, data.target.to_numpy(), data.labels, *allowed, bool(data.dimensions[data.name])
         )
 
-    samples = sample_of(freedom), sample_of(loose) if loose else None
-    choice = choose(*samples)
-    held = held_out(*samples, choice)
-    law = law_of(data, choice, held, freedom if choice.ladder is choice.single_ladder else loose or freedom)
+    found = search(sample_of(freedom))
+    law = law_of(data, found, freedom)
+    if loose and (rival := found.rival(sample_of(loose))):
+        own, other = (rival.ladder.error(each.ladder.chosen) for each in (found, rival))
+        if _DECISIVE * other < own and not (law.verdict == "collapse" and law.r2 >= _FITS_WELL):
+            rival = search(rival.table)
+            law = replace(law_of(data, rival, loose), is_best_single_number=False)
+            found = found if (found.wild == rival.wild).all() else search(found.table, rival.wild)
+        elif law.verdict != "none":
+            better = law_of(data, rival, loose)
+            law = replace(law, doubts=[*law.doubts, "constant"], without_dimensions=better)
 
-    single = single_of(polished(choice.single), freedom, data)
+    single = single_of(polished(found.single), freedom, data)
+    rows = single.rows().assign(held_out=found.held.single, held_out_mean=found.held.mean)
     return Discovery(
         target=data.name,
         unit=data.unit,
@@ -161,11 +173,12 @@ def _discovery(data: Variables, freedom: Freedom, loose: Freedom | None) -> Disc
         coefficients=single.coefficients(),
         exponents=single.exponents(),
         scale=single.scale and single.scale.table(freedom, list(data.inputs)),
-        trends=single.trends(choice),
-        inputs=data.inputs[~choice.wild],
-        rows=single.rows().assign(held_out=held.single, held_out_mean=held.mean)[~choice.wild],
+        trends=single.trends(found),
+        inputs=data.inputs[~found.wild].sort_index(),
+        rows=rows[~found.wild].sort_index(),
         remarks=data.remarks,
         law=law,
-        rival=single.rival(choice),
+        rival=single.rival(found),
+        unusable=data.unusable,
         _free_curve=single.free_curve(),
     )

@@ -6,20 +6,23 @@ holds one of those inputs and none of the others, and the scale holds none. The 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 from scipy.linalg import qr
 
-from swelllib.discovery._exponents import Product, normalised, product
-from swelllib.discovery._fit import Fit
+from swelllib.discovery._curve import Fit
+from swelllib.discovery._exponents import Product, combined, normalised, product
 from swelllib.discovery._freedom import Freedom
 from swelllib.discovery._ladder import MOST_GROUPS
 from swelllib.discovery._variables import Variables
-from swelllib.pi import Dimension, Group, familiar_name
+from swelllib.pi import Dimension, Group, familiar_groups, familiar_name, row_reduce
 from swelllib.regression import Array
 
 _MOST_INPUTS = 9  # that are tried as the inputs of which a group holds only one
+_ROUNDING = 1e-3  # the standard deviation of the logarithm of a product that is a constant
 _SAME = 0.1  # the sine of an angle between exponents below which a group adds nothing to the others
 
 
@@ -27,8 +30,23 @@ def group_of(product: Product, data: Variables) -> Group:
     return Group(dict(zip(data.inputs, product.simple, strict=True)))
 
 
+def _forms(data: Variables) -> Iterator[tuple[str, np.ndarray]]:
+    """The name and exponents of each familiar group that the inputs can make."""
+    for name, form in familiar_groups({column: data.dimensions[column] for column in data.inputs}):
+        yield name, np.array([form.get(column, Fraction()) for column in data.inputs])
+
+
 def name_of(product: Product, data: Variables) -> str | None:
-    return familiar_name(group_of(product, data), data.dimensions)
+    """The familiar group that this is, or the two of which it is a product."""
+    if name := familiar_name(group_of(product, data), data.dimensions):
+        return name
+    for (first, one), (second, other) in combinations(_forms(data), 2):
+        rows = np.column_stack([one, other, product.simple]).tolist()
+        is_inside = first != second and all(row[2] or not any(row) for row in rows)
+        if is_inside and list(reduced := row_reduce(rows, range(3))) == [0, 1]:
+            powers = {first: reduced[0][2], second: reduced[1][2]}
+            return " × ".join(name if p == 1 else f"{name} to the power {p}" for name, p in powers.items())
+    return None
 
 
 def missing(product: Product, data: Variables, is_scale: bool = False) -> Dimension:
@@ -40,24 +58,55 @@ def missing(product: Product, data: Variables, is_scale: bool = False) -> Dimens
 
 
 def plainest_groups(fit: Fit, freedom: Freedom, data: Variables) -> list[Product]:
-    """Groups that span those of the fit: well determined ones first, then familiar, then simple."""
+    """Groups that span those of the fit: familiar ones first, then well determined, then simple."""
     if len(fit.groups) < 2:
-        return [normalised(group, fit.margins.groups[0], freedom) for group in fit.groups]
+        return _familiar([normalised(group, fit.margins.groups[0], freedom) for group in fit.groups], data)
+    ways = list(_ways(fit))
     candidates = [
         product(group, spread, freedom, {pivot: 1} | {other: 0 for other in pivots if other != pivot})
-        for pivots, groups, spreads in _ways(fit)
+        for pivots, groups, spreads in ways
         for pivot, group, spread in zip(pivots, groups, spreads, strict=True)
     ]
 
+    pivots, groups, spreads = ways[-1]
+    for _, form in _forms(data):  # each counts if the intervals hold it, though rounding might miss it
+        powers, pinned = form[pivots].astype(float), dict(zip(pivots, form[pivots], strict=True))
+        near = product(powers @ groups, np.tensordot(powers, spreads, 1), freedom, pinned)
+        if powers.any() and (near := replace(near, simple=form)).is_simple:
+            candidates.append(near)
+
     def plainness(group: Product) -> tuple[float, ...]:
-        doubts = group.is_vague, not group.is_simple, bool(missing(group, data)), not name_of(group, data)
+        is_familiar = familiar_name(group_of(group, data), data.dimensions)
+        doubts = group.is_vague, not group.is_simple, bool(missing(group, data)), not is_familiar
         return *doubts, np.abs(group.whole().simple).sum(), round(group.margin.max(), 3)
 
     candidates.sort(key=plainness)
     chosen: list[Product] = []
     while len(chosen) < len(fit.groups):
         chosen.append(max(candidates, key=lambda group: min(_novelty(group, chosen), _SAME)))
-    return [_upright(group, chosen, data) for group in chosen]
+    chosen = _familiar(chosen, data)
+    return [g if familiar_name(group_of(g, data), data.dimensions) else _upright(g, chosen) for g in chosen]
+
+
+def _familiar(groups: list[Product], data: Variables) -> list[Product]:
+    """As many groups that form the same products on these rows, with all the familiar ones among them."""
+    if not groups:
+        return []
+
+    def values(products: list[Product]) -> Array:
+        return data.logs @ np.array([each.simple for each in products], float).T
+
+    named: dict[str, Product] = {}
+    for name, simple in _forms(data):
+        own = data.logs @ simple.astype(float)
+        powers = np.linalg.lstsq(values(groups), own)[0]
+        if np.std(own - values(groups) @ powers) < _ROUNDING < own.std():
+            named.setdefault(name, combined(groups, powers, simple))
+    chosen: list[Product] = []
+    for group in [*named.values(), *groups]:
+        if np.linalg.matrix_rank(values([*chosen, group]), _ROUNDING * np.sqrt(len(data.logs))) > len(chosen):
+            chosen.append(group)
+    return chosen if len(chosen) == len(groups) else groups
 
 
 def plainest_scale(fit: Fit, freedom: Freedom, data: Variables) -> Product:
@@ -75,7 +124,8 @@ def plainest_scale(fit: Fit, freedom: Freedom, data: Variables) -> Product:
     def plainness(scale: Product) -> tuple[float, ...]:
         reduced = np.log(np.abs(sample.target[known])) - sample.logs[known] @ scale.estimate
         doubts = scale.is_vague, not scale.is_simple, bool(missing(scale, data, is_scale=True))
-        return *doubts, scale.denominator, reduced.std()
+        has_axis = any(name in data.axes for name in group_of(scale, data))
+        return *doubts, has_axis, scale.denominator, reduced.std()
 
     return min(candidates, key=plainness)
 
@@ -108,10 +158,8 @@ def _novelty(group: Product, chosen: list[Product]) -> float:
     return min(sine(np.array([g.estimate for g in both])), sine(np.array([g.simple for g in both], float)))
 
 
-def _upright(group: Product, basis: list[Product], data: Variables) -> Product:
-    """In whole numbers, and the usual way up: or else with an input of its own above the line."""
-    if name := name_of(group, data):
-        return (group**-1 if "inverse" in name or "power -" in name else group).whole()
+def _upright(group: Product, basis: list[Product]) -> Product:
+    """In whole numbers, and with an input of its own above the line."""
     shared = np.any([other.simple != 0 for other in basis if other is not group], axis=0)
     first = next(power for power in (*group.simple[~shared], *group.simple) if power)
     return (group if first > 0 else group**-1).whole()

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from swelllib._gaussian import Posterior, matern, squared_distances, weighted_scatter
-from swelllib.discovery._fit import EXACT, Fit, Margins, bic, inverse, jackknife, misses_left_out, without
+from swelllib.discovery._fit import EXACT, Margins, bic, inverse, jackknife, misses_left_out, without
 from swelllib.discovery._sample import Sample, Scatter
-from swelllib.discovery._trends import across
+from swelllib.discovery._trends import Trend, across
 from swelllib.regression import Array
 
 FREE = "free curve"
@@ -22,6 +22,7 @@ _NOISE_SD = 10.0  # of the prior on `noise`, which only keeps it finite where th
 _JITTER = 1e-10  # keeps the covariance positive definite
 _LONGEST_NOISE_STEP = 3.0
 _HALVINGS = 5
+_SHORTEST = 0.02  # a group with smaller exponents would never grow back
 _MOST_ROWS = 800
 _BLOCK = 2000  # rows predicted at a time
 
@@ -75,15 +76,6 @@ class Curve:
         """The BIC of a curve of so many groups that fitted as well."""
         return bic(self.objective, self.sample.coefficients(count), len(self.sample))
 
-    @property
-    def coefficients(self) -> int:
-        return self.sample.coefficients(len(self.groups))
-
-    @property
-    def unexplained(self) -> float:
-        """The scatter about the curve, as a share of that about the mean."""
-        return float((self._noises * self._weights).std() / (self.residuals.std() or 1))
-
     @cached_property
     def turn(self) -> Array:
         """The groups as combinations of the sample's whitened groups."""
@@ -112,22 +104,17 @@ class Curve:
         pulled = self._slope @ np.column_stack([self._weights, self._weights[:, None] * self._points])
         return 2 * (self._points * pulled[:, :1] - pulled[:, 1:])
 
-    @cached_property
-    def _slopes(self) -> tuple[Array, Array]:
-        """Along each whitened group: the slope that a change of scale would take up, and the rest, by row."""
-        slopes, level = self._bends @ self.turn, self._by_scale
-        power = level @ slopes / (level @ level or 1) * self.sample.scaled
-        return power, slopes - np.outer(level, power)
-
-    def steepest(self) -> tuple[Array, Array]:
-        """Root mean square slopes, from the greatest, and their directions among the whitened groups."""
-        _, sizes, directions = np.linalg.svd(self._slopes[1], full_matrices=False)
-        return sizes / np.sqrt(len(self.sample)), directions
-
-    def power_across(self, directions: Array) -> Array:
-        """The exponents that the scale must take over if the curve keeps only these directions."""
-        power = self._slopes[0]
-        return (power - directions @ power @ directions) @ self.sample.whitened
+    def narrowed(self, count: int) -> "Curve":
+        """A start for fewer groups: the directions in which F changes most. What is dropped becomes noise."""
+        sample, slopes, level = self.sample, self._bends @ self.turn, self._by_scale
+        power = level @ slopes / (level @ level or 1) * sample.scaled  # which a change of scale can take up
+        _, sizes, directions = np.linalg.svd(slopes - np.outer(level, power), full_matrices=False)
+        kept = directions[:count]
+        _, lengths, turn = np.linalg.svd(self.turn @ kept.T, full_matrices=False)
+        groups = (lengths.clip(min=_SHORTEST)[:, None] * turn) @ kept @ sample.whitened
+        scale = self.scale + (power - kept @ power @ kept) @ sample.whitened
+        noise = np.log(np.exp(self.noise) + np.sum(sizes[count:] ** 2) / len(sample) / self.amplitude)
+        return Curve(sample, self.scatter, scale, groups, noise)
 
     @cached_property
     def _by_scale(self) -> Array:
@@ -248,6 +235,9 @@ class Curve:
             information[at : at + size, at : at + size] += flat
         information[turn.size :, turn.size :] += np.diag([1.0] * along.shape[1] + [0.3])
         return gradient, information
+
+
+Fit = Trend | Curve
 
 
 def polished(fit: Fit) -> Fit:

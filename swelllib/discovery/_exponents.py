@@ -1,7 +1,7 @@
 """Fitted exponents as a reader wants them: normalised, with intervals and simple fractions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
 
@@ -19,13 +19,20 @@ UNDETERMINED = "not determined"
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """The exponents of one product, by input. `pinned` ones were set, and `fitted` ones are free."""
+    """The exponents of one product, by input. `pinned` ones were set, and `fitted` ones are free.
+
+    `spread` is as in `Margins`.
+    """
 
     estimate: Array
-    margin: Array
+    spread: Array
     simple: np.ndarray
     pinned: Sequence[int]
     fitted: np.ndarray
+
+    @property
+    def margin(self) -> Array:
+        return np.linalg.norm(self.spread, axis=1)
 
     @property
     def is_vague(self) -> bool:
@@ -41,8 +48,7 @@ class Product:
         return lcm(*(fraction.denominator for fraction in self.simple))
 
     def __pow__(self, power: int) -> "Product":
-        margin = self.margin * abs(power)
-        return replace(self, estimate=self.estimate * power, margin=margin, simple=self.simple * power)
+        return combined([self], np.array([power]), self.simple * power)
 
     def whole(self) -> "Product":
         """The least power of it whose simple exponents are whole numbers."""
@@ -69,7 +75,7 @@ class Product:
 def product(
     estimate: Array, spread: Array, freedom: Freedom, pinned: Mapping[int, int], is_scale: bool = False
 ) -> Product:
-    """A group, or a scale, with some exponents `pinned` to a value. `spread` is as in `Margins`."""
+    """A group, or a scale, with some exponents `pinned` to a value."""
     margin = np.linalg.norm(spread, axis=1)
     simple, fitted = freedom.scale * is_scale, np.zeros(len(estimate), bool)
     # Only as many exponents are rounded as are free. The rest follow, which keeps the dimensions exact.
@@ -77,9 +83,17 @@ def product(
         value = Fraction(pinned[pivot]) if pivot in pinned else _simple(estimate[pivot], margin[pivot])
         simple = simple + (value - simple[pivot]) * np.array(row)
         fitted |= np.array(row, bool) & (pivot not in pinned)
-    return Product(
-        np.where(fitted, estimate, simple.astype(float)), margin * fitted, simple, [*pinned], fitted
-    )
+    estimate = np.where(fitted, estimate, simple.astype(float))
+    return Product(estimate, spread * fitted[:, None], simple, [*pinned], fitted)
+
+
+def combined(groups: Sequence[Product], powers: Array, simple: np.ndarray) -> Product:
+    """The product of the groups to these powers, whose fractions are `simple`."""
+    parts = [(group, power) for group, power in zip(groups, powers, strict=True) if abs(power) > 1e-3]
+    fitted = np.any([group.fitted for group, _ in parts], axis=0)
+    estimate = simple.astype(float) + sum(p * (g.estimate - g.simple.astype(float)) for g, p in parts)
+    pinned = [place for group, _ in parts for place in group.pinned if not fitted[place]]
+    return Product(estimate, np.sum([p * g.spread for g, p in parts], axis=0), simple, pinned, fitted)
 
 
 def normalised(estimate: Array, spread: Array, freedom: Freedom) -> Product:

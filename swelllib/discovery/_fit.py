@@ -1,12 +1,16 @@
-"""What every fit of target = scale * F(groups) offers, whether F is an explicit trend or a free curve."""
+"""What the fits of target = scale * F(groups) share, whether F is an explicit trend or a free curve.
+
+Each has the exponents of its `scale` and `groups`, by input, with their `margins`. Its `precision` is the
+inverse covariance of its `residuals`, allowing for the fit of the exponents. `left_out` is each row as
+predicted without its label, to first order in the exponents. `surprises` says how far unseen rows miss F, on
+the fit's scatter, and the standard deviation to expect.
+"""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from scipy.special import stdtrit
 
-from swelllib.discovery._sample import Sample
 from swelllib.regression import Array
 
 EXACT = 1e-7  # smaller relative errors are the solver's own, and must not decide between fits
@@ -21,45 +25,6 @@ class Margins:
 
     scale: Array
     groups: Array
-
-
-class Fit(Protocol):
-    """The exponents of the `scale` and of each of the `groups`, by input, and the curve that joins them."""
-
-    @property
-    def sample(self) -> Sample: ...
-    @property
-    def trend(self) -> str: ...
-    @property
-    def relative(self) -> bool: ...
-    @property
-    def scale(self) -> Array: ...
-    @property
-    def groups(self) -> Array: ...
-    @property
-    def coefficients(self) -> int: ...
-    @property
-    def bic(self) -> float: ...
-
-    @property
-    def residuals(self) -> Array: ...
-
-    @property
-    def precision(self) -> Array:
-        """The inverse covariance of the `residuals`, allowing for the fit of the exponents."""
-
-    @property
-    def left_out(self) -> Array:
-        """Each row of the sample as predicted without its label, to first order in the exponents."""
-
-    @property
-    def margins(self) -> Margins: ...
-
-    def predict(self, logs: Array) -> Array: ...
-    def refitted(self, sample: Sample) -> "Fit": ...
-
-    def surprises(self, other: Sample) -> tuple[Array, Array]:
-        """How far unseen rows miss F, on the fit's scatter, and the standard deviation to expect."""
 
 
 def bic(cost: float, coefficients: int, rows: int) -> float:

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._basis import group_of, missing, name_of, plainest_groups, plainest_scale
-from swelllib.discovery._choice import Choice, HeldOut
-from swelllib.discovery._curve import Curve, polished
+from swelllib.discovery._curve import Curve, Fit, polished
 from swelllib.discovery._exponents import Product
-from swelllib.discovery._fit import Fit
 from swelllib.discovery._freedom import Freedom
 from swelllib.discovery._judgement import Judgement
-from swelllib.discovery._ladder import AS_GOOD, floor
-from swelllib.discovery._trends import Exponents, Trend
+from swelllib.discovery._ladder import AS_GOOD
+from swelllib.discovery._sample import tame
+from swelllib.discovery._search import Search
+from swelllib.discovery._trends import Exponents
 from swelllib.discovery._variables import Variables
 from swelllib.pi import Dimension, Group
 from swelllib.regression import Array
@@ -46,14 +46,18 @@ class Law:
     `doubts` are the reasons not to be sure of the groups, if any: "folds", "fewer", "more", "exponents",
     "rows", "apart", "correlated" or "constant". `scale` is None for a target with no dimension.
 
-    `error` and `r2` are for rows left out of the whole search. They are measured on the `scatter` that was
-    fitted: "even" in the target's unit, or "relative" in natural logarithms. `ladder` has both for each
-    number of groups, with how many `folds` chose it. `outliers` has the `measured` and `expected` values of
-    the wild rows, which no other table holds, and which only `error_with_outliers` counts.
+    `error` and `r2` are for rows left out while this law's exponents and curve were found anew. They are on
+    the `scatter` that was fitted: "even" in the target's unit, or "relative" in natural logarithms. `ladder`
+    has both for each number of groups, with how many `folds` chose it. `outliers` has the `measured` and
+    `expected` values of the wild rows, which no other table holds. Only `error_with_outliers` counts those,
+    and the few wild predictions.
 
-    `rows` has `measured`, `scale`, `fitted` and `held_out` in the target's unit, and the held-out `miss` on
-    the scatter. `numbers` has each row's value of each group. The scale, the numbers and `curve` use the
-    simple fractions if `rounded`, and else the estimates.
+    `rows` has `measured`, `scale`, `fitted` and `held_out` in the target's unit, the held-out `miss` on the
+    scatter, and whether that is `counted`. `numbers` has each row's value of each group. The scale, the
+    numbers and `curve` use the simple fractions if `rounded`, and else the estimates.
+
+    A pure number that reaches zero is a group as it is. In a product it stands for its entry in `factors`.
+    `without_dimensions` is the law that fits better by ignoring them, where "constant" is a doubt.
     """
 
     verdict: str
@@ -71,6 +75,9 @@ class Law:
     rows: pd.DataFrame = field(repr=False)
     numbers: pd.DataFrame = field(repr=False)
     _curve: Callable[[Array], Array] = field(repr=False)
+    is_best_single_number: bool = False
+    factors: dict[str, str] = field(default_factory=dict, repr=False)
+    without_dimensions: "Law | None" = field(default=None, repr=False)
 
     def curve(self, *numbers: ArrayLike) -> Array:
         """F, given a value or an array for each group. With no groups, the constant of the power law."""
@@ -81,35 +88,37 @@ class Law:
         return self._curve(grid.reshape(len(numbers), int(np.prod(shape))).T).reshape(shape)
 
 
-def law_of(data: Variables, choice: Choice, held: HeldOut, freedom: Freedom) -> Law:
-    """`data` and `held` include the wild rows."""
-    sample, scatter, tame = choice.sample, choice.ladder.scatter, ~choice.wild
-    judged = Judgement(choice, held)
+def law_of(data: Variables, search: Search, freedom: Freedom) -> Law:
+    """`data` includes the wild rows."""
+    sample, scatter, judged = search.sample, search.ladder.scatter, Judgement(search)
     verdict = judged.verdict
-    fit = polished(choice.rungs[0 if verdict == "none" else judged.count])
+    count = 0 if verdict == "none" else judged.count
+    fit, held_out, misses = polished(search.rungs[count]), search.held.rungs[count], judged.misses[count]
     groups = plainest_groups(fit, freedom, data)
     scale = plainest_scale(fit, freedom, data) if sample.scaled else None
     simple = with_simple(fit, groups, scale)
     exactly = [
-        np.hypot(scatter.error(sample, f.predict(sample.logs)), floor(sample, scatter)) for f in (fit, simple)
+        np.hypot(scatter.error(sample, f.predict(sample.logs)), search.ladder.floor) for f in (fit, simple)
     ]
     rounded = bool(exactly[1] <= AS_GOOD * exactly[0]) or all(p.is_simple for p in (*groups, scale) if p)
     shown = simple if rounded else fit
-    *of_groups, of_scale = [
-        0 * fit.scale if p is None else p.simple.astype(float) if rounded else p.estimate
-        for p in (*groups, scale)
-    ]
-    exponents = np.reshape(of_groups, (len(groups), len(of_scale)))
+
+    def used(product: Product) -> Array:
+        return product.simple.astype(float) if rounded else product.estimate
+
+    exponents = np.reshape([used(group) for group in groups], (len(groups), len(fit.scale)))
+    of_scale = used(scale) if scale else 0 * fit.scale
 
     def powers(product: Product) -> Powers:
         table = product.table(freedom, list(data.inputs))
         needs = missing(product, data, product is scale) if verdict != "none" else Dimension({})
-        return Powers(table, group_of(product, data), name_of(product, data), needs)
+        name = None if product is scale else name_of(product, data)
+        return Powers(table, group_of(product, data), name, needs)
 
-    fitted = shown.predict(data.logs)
-    rows = pd.DataFrame({"measured": data.target, "scale": data.size(of_scale), "fitted": fitted})
-    rows["held_out"] = held.law
-    everything = replace(sample, logs=data.logs, target=data.target.to_numpy())
+    rows = pd.DataFrame({"measured": data.target, "scale": data.size(of_scale)})
+    rows = rows.assign(fitted=shown.predict(data.logs), held_out=held_out)
+    wild = rows.loc[search.wild, ["measured", "fitted"]]
+    numbers, curve = data.groups(exponents), data.curve(shown, exponents, of_scale)
     return Law(
         verdict=verdict,
         doubts=[] if verdict == "none" else judged.doubts(freedom, groups, scale),
@@ -117,15 +126,17 @@ def law_of(data: Variables, choice: Choice, held: HeldOut, freedom: Freedom) -> 
         scale=powers(scale) if scale else None,
         trend=fit.trend,
         scatter=scatter.name,
-        error=judged.error,
-        r2=judged.r2,
-        error_with_outliers=scatter.error(everything, held.law),
+        error=float(judged.ladder["error"][count]),
+        r2=float(judged.ladder["r2"][count]),
+        error_with_outliers=scatter.error(search.table, held_out),
         rounded=rounded,
         ladder=judged.ladder,
-        outliers=rows.loc[~tame, ["measured", "fitted"]].rename(columns={"fitted": "expected"}),
-        rows=rows[tame].assign(miss=judged.misses(held.law)),
-        numbers=pd.DataFrame(data.numbers(exponents), rows.index, range(1, len(groups) + 1))[tame],
-        _curve=data.curve(shown, exponents, of_scale),
+        outliers=wild.rename(columns={"fitted": "expected"}).sort_index(),
+        rows=rows[~search.wild].assign(miss=misses, counted=tame(misses)).sort_index(),
+        numbers=numbers[~search.wild].sort_index(),
+        _curve=lambda values: curve(data.logarithms_of(values, exponents)),
+        is_best_single_number=verdict != "none" and search.rungs[count] is search.single,
+        factors={name: axis.factor(name) for name, axis in data.axes.items()},
     )
 
 
@@ -143,8 +154,6 @@ def with_simple(fit: Fit, groups: list[Product], scale: Product | None) -> Fit:
     bound, start = replace(sample, scale=of_scale, groups=simple), of_scale + nearest(fit.scale - of_scale)
     if isinstance(fit, Curve):
         return Curve(bound, fit.scatter, start, nearest(fit.groups), fit.noise + 1).improved()
-    assert isinstance(fit, Trend)
     number = Exponents.fixed(nearest(fit.of_number.origin))
-    return (
-        _trends.fit(bound, fit.trend, fit.relative, Exponents(start, bound.scale_directions), number) or fit
-    )
+    free = Exponents(start, bound.scale_directions)
+    return _trends.fit(bound, fit.trend, fit.relative, free, number) or fit

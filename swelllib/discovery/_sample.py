@@ -14,6 +14,7 @@ from swelllib.regression import Array, Mask
 _CONSTANT = 2e-4  # the standard deviation of a logarithm that varies only by rounding
 _MIXED = 0.2  # of the neighbours that would differ in their series, were those shuffled together
 _FAR_BELOW = 1e-6  # with a knee this far below every value, asinh is a logarithm
+_WILD_MISS = 4  # times the miss that only one row, and one more in twenty, exceed
 _WORST_RATIO = 1e-3  # on a logarithmic scale, what a prediction of zero or of the wrong sign counts as
 
 
@@ -140,13 +141,23 @@ class Scatter:
         return self.position(logs, measured) - self.position(logs, predicted)
 
     def error(self, sample: Sample, predicted: Array) -> float:
-        """The root mean square miss. A prediction that overflowed makes it infinite."""
-        error = np.sqrt(np.mean(self.misses(sample.logs, sample.target, predicted) ** 2))
-        return float(np.nan_to_num(error, nan=np.inf, posinf=np.inf))
+        return rms(self.misses(sample.logs, sample.target, predicted))
 
     def spread(self, sample: Sample) -> float:
         """The standard deviation of the target."""
         return float(self.position(sample.logs, sample.target).std())
+
+
+def rms(misses: Array) -> float:
+    """The root mean square. A prediction that overflowed makes it infinite."""
+    error = float(np.sqrt(misses @ misses / len(misses)))
+    return error if error < np.inf else np.inf
+
+
+def tame(misses: Array) -> Mask:
+    """All but the few predictions that are far worse than the rest, as one beyond their range can be."""
+    sizes = np.fmin(np.abs(misses), np.inf)
+    return sizes <= _WILD_MISS * np.sort(sizes)[-2 - len(sizes) // 20]
 
 
 def plane(terms: Array, response: Array) -> Array:

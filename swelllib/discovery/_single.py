@@ -11,11 +11,11 @@ from numpy.polynomial import Polynomial
 from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._basis import plainest_scale
-from swelllib.discovery._choice import Choice
+from swelllib.discovery._curve import Fit
 from swelllib.discovery._exponents import Product, normalised, product
-from swelllib.discovery._fit import Fit
 from swelllib.discovery._freedom import Freedom
 from swelllib.discovery._law import with_simple
+from swelllib.discovery._search import Search
 from swelllib.discovery._trends import Exponents, Trend, across
 from swelllib.discovery._variables import Variables, column_option
 from swelllib.regression import Array, r2, rmse
@@ -69,7 +69,7 @@ class Single:
             return {"a": float(weights[0])}
         stretch, middle = fit.groups[0, self.number.pinned[0]], data.middle @ self.number.estimate
         n = fit.power * stretch
-        _require_representable(np.log(data.inputs), self.number.estimate, n)
+        _require_representable(data, self.number.estimate, n)
         if fit.trend == "power":
             found = {"b": weights[0] * np.exp(-n * middle), "n": n}
         elif fit.trend == "offset power":
@@ -80,11 +80,11 @@ class Single:
             found = dict(zip("abcd", polynomial.coef, strict=False))
         return {name: float(value) for name, value in found.items()}
 
-    def trends(self, choice: Choice) -> pd.DataFrame:
+    def trends(self, search: Search) -> pd.DataFrame:
         """This fit and the other trends. A free curve's BIC is compared on the rows that chose it."""
-        sample, ladder, best = choice.single_sample, choice.single_ladder, choice.trends[0]
+        sample, ladder, best = search.sample, search.ladder, search.trends[0]
         lead = 0 if isinstance(self.fit, Trend) else ladder.trends[0].bic - ladder.curves[1].bic
-        others = choice.trends[isinstance(self.fit, Trend) :]
+        others = search.trends[isinstance(self.fit, Trend) :]
         records = []
         for fit, excess in [(self.fit, 0.0), *((other, other.bic - best.bic + lead) for other in others)]:
             fitted, scatter = fit.predict(sample.logs), "relative" if fit.relative else "even"
@@ -93,10 +93,10 @@ class Single:
             )
         return pd.DataFrame(records, columns=["trend", "scatter", "r2", "rmse", "excess_bic"])
 
-    def rival(self, choice: Choice) -> pd.DataFrame | None:
+    def rival(self, search: Search) -> pd.DataFrame | None:
         """The exponents of the trend with the highest R², if that is far higher and its number is another."""
-        sample = choice.single_sample
-        scores = {fit: r2(sample.target, fit.predict(sample.logs)) for fit in (self.fit, *choice.trends)}
+        sample = search.sample
+        scores = {fit: r2(sample.target, fit.predict(sample.logs)) for fit in (self.fit, *search.trends)}
         best = max(scores, key=scores.__getitem__)
         if not scores[best] > scores[self.fit] + _FAR_HIGHER:
             return None
@@ -141,9 +141,9 @@ def _pinned(found: Trend) -> tuple[Trend, dict[int, int]]:
     return min(tried, key=lambda each: round(each[0].bic, 2))
 
 
-def _require_representable(logs: pd.DataFrame, exponents: np.ndarray, power: float) -> None:
-    if (logs @ exponents).abs().max() * max(1, abs(power)) > _LARGEST_LOG:
-        name = (logs * exponents).abs().max().idxmax()
+def _require_representable(data: Variables, exponents: Array, power: float) -> None:
+    if np.abs(data.logarithms @ exponents).max() * max(1, abs(power)) > _LARGEST_LOG:
+        name = data.inputs.columns[np.abs(data.logarithms * exponents).max(axis=0).argmax()]
         raise InputError(
             f"The best fit raises {name!r} to a power too large to compute, as happens when a column hardly "
             f"varies or nothing explains the target. Try without it: {column_option(name, 'keep')}."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import leastsq
@@ -91,14 +91,10 @@ class Trend:
     def groups(self) -> Array:
         return self.of_number.origin[None][: self.trend != "proportional"]
 
-    @property
-    def coefficients(self) -> int:
-        return self.jacobian.shape[1]
-
     @cached_property
     def bic(self) -> float:
         rows = len(self.sample)
-        return bic(rows * np.log(self.typical * self._deviation), self.coefficients, rows)
+        return bic(rows * np.log(self.typical * self._deviation), self.jacobian.shape[1], rows)
 
     @cached_property
     def precision(self) -> Array:
@@ -110,10 +106,8 @@ class Trend:
 
     @cached_property
     def left_out(self) -> Array:
-        misses, target = (
-            misses_left_out(self.precision, self.residuals, self.sample.labels),
-            self.sample.target,
-        )
+        target = self.sample.target
+        misses = misses_left_out(self.precision, self.residuals, self.sample.labels)
         return target * np.exp(misses.clip(max=50)) if self.relative else target + misses * self.typical
 
     @cached_property
@@ -151,28 +145,25 @@ class Trend:
 
 def search(sample: Sample) -> list[Trend]:
     """Every trend that the rows can support, best first."""
-    logs, even = sample.logs, sample.whitened
-    start = Exponents(sample.first_scale, sample.scale_directions)
-    reduced = sample.target / np.exp(logs @ start.origin)
-    # With a free scale, "proportional" is already the general power law.
-    trends = list(TRENDS)[1 + sample.scaled :] if len(even) else []
-    found: list[Trend | None] = []
-    for relative in (False, True) if sample.one_sign else (False,):
-        if sample.scaled or not trends:
-            found.append(proportional(sample, relative))
-        direction = _direction(logs @ even.T, np.log(np.abs(reduced)) if relative else reduced)
-        number = Exponents(direction @ even, across(direction[None]) @ even)
-        # The best power law is a saddle point of the other trends, so a free scale starts on either side.
-        sides = [start.moved(shift * direction) for shift in (-0.3, 0.3)] if sample.scaled else [start]
-        for trend in trends:
-            found += ranked(fit(sample, trend, relative, side, number) for side in sides)[:1]
-    return ranked(found)
+    # With a free scale, "proportional" is already the general power law. Without, it is only the mean.
+    needless = "power" if sample.scaled else "proportional"
+    trends = [trend for trend in TRENDS if trend != needless] if len(sample.whitened) else ["proportional"]
+    scatters = (False, True) if sample.one_sign else (False,)
+    return ranked(best(sample, trend, relative) for relative in scatters for trend in trends)
 
 
-def proportional(sample: Sample, relative: bool) -> Trend | None:
-    """A constant times the scale: a power law, or for a target with no dimension just its mean."""
-    scale = Exponents(sample.first_scale, sample.scale_directions)
-    return fit(sample, "proportional", relative, scale, Exponents.fixed(0 * sample.scale))
+def best(sample: Sample, trend: str, relative: bool) -> Trend | None:
+    """One trend, with whatever exponents the dimensions allow. None if the rows cannot support it."""
+    scale, even = Exponents(sample.first_scale, sample.scale_directions), sample.whitened
+    if trend == "proportional":
+        return fit(sample, trend, relative, scale, Exponents.fixed(0 * sample.scale))
+    if not len(even):
+        return None
+    direction = _direction(sample, relative)
+    number = Exponents(direction @ even, across(direction[None]) @ even)
+    # The best power law is a saddle point of the other trends, so a free scale starts on either side.
+    sides = [scale.moved(shift * direction) for shift in (-0.3, 0.3)] if sample.scaled else [scale]
+    return next(iter(ranked(fit(sample, trend, relative, side, number) for side in sides)), None)
 
 
 def across(directions: Array) -> Array:
@@ -185,8 +176,11 @@ def ranked(fits: Iterable[Trend | None]) -> list[Trend]:
     return sorted(filter(None, fits), key=lambda trend: round(trend.bic, 2))
 
 
-def _direction(terms: Array, response: Array) -> Array:
+@lru_cache(maxsize=2)
+def _direction(sample: Sample, relative: bool) -> Array:
     """A first guess at the number. The best plane misses a trend that turns back, so others are tried too."""
+    terms, reduced = sample.logs @ sample.whitened.T, sample.target / np.exp(sample.logs @ sample.first_scale)
+    response = np.log(np.abs(reduced)) if relative else reduced
     if terms.shape[1] < 2:
         return np.ones(terms.shape[1])
     random = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, terms.shape[1]))

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import QUANTITIES, InputError, Unit, read_unit
-from swelllib.discovery._fit import Fit
+from swelllib.discovery._axis import Axis
+from swelllib.discovery._curve import Fit
 from swelllib.pi import Dimension
 from swelllib.reading import Reading, converter, fold, meanings, option, rows_text
 from swelllib.regression import Array
@@ -27,9 +28,11 @@ class _Measure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """Positive `inputs` in SI units, and the `target` in its own `unit`, which is `unit_size` SI units.
+    """`inputs` in SI units, and the `target` in its own `unit`, which is `unit_size` SI units.
 
-    Rows with the same of the `labels` are left out together.
+    The rows are sorted by their values, so that their order in the file decides nothing. Those with the same
+    of the `labels` are left out together. An input is positive unless it has one of the `axes`. `unusable`
+    are the rows of the file that take no part.
     """
 
     inputs: pd.DataFrame
@@ -38,6 +41,8 @@ class Variables:
     unit: str
     unit_size: float
     dimensions: dict[str, Dimension]
+    axes: dict[str, Axis]
+    unusable: list[int]
     remarks: list[str]
 
     @property
@@ -45,27 +50,51 @@ class Variables:
         return str(self.target.name)
 
     @cached_property
+    def logarithms(self) -> Array:
+        ways = [self.axes[name].forward if name in self.axes else np.log for name in self.inputs]
+        return np.column_stack([way(x) for way, x in zip(ways, self.inputs.to_numpy(float).T, strict=True)])
+
+    @cached_property
     def middle(self) -> Array:
-        """The mean logarithm of each input."""
-        return np.log(self.inputs.to_numpy(float)).mean(axis=0)
+        return self.logarithms.mean(axis=0)
 
     @cached_property
     def logs(self) -> Array:
-        return np.log(self.inputs.to_numpy(float)) - self.middle
+        return self.logarithms - self.middle
 
     def numbers(self, exponents: Array) -> Array:
         """Each row's value of a product of powers, or of several."""
-        return np.exp((self.logs + self.middle) @ exponents.T)
+        return np.exp(self.logarithms @ exponents.T)
+
+    def _lone(self, groups: Array) -> dict[int, str]:
+        """By place, the groups that are nothing but an input with an axis."""
+        first = {place: self.inputs.columns[group.argmax()] for place, group in enumerate(groups)}
+        return {at: name for at, name in first.items() if name in self.axes and np.abs(groups[at]).sum() == 1}
+
+    def groups(self, groups: Array) -> pd.DataFrame:
+        """Each row's value of each group, counted from 1. A pure number by itself keeps its own value."""
+        values = self.numbers(groups)
+        for place, name in self._lone(groups).items():
+            values[:, place] = self.inputs[name]
+        return pd.DataFrame(values, self.inputs.index, range(1, len(groups) + 1))
+
+    def logarithms_of(self, values: Array, groups: Array) -> Array:
+        """The logarithms of such values, or what stands in for them."""
+        logarithms, lone = values.copy(), self._lone(groups)
+        for place, column in enumerate(logarithms.T):
+            column[:] = self.axes[lone[place]].forward(column) if place in lone else np.log(column)
+        return logarithms
 
     def size(self, scale: Array) -> Array:
         """Each row's value of a scale, in the target's unit."""
         return self.numbers(scale) / self.unit_size
 
     def curve(self, fit: Fit, groups: Array, scale: Array) -> Callable[[Array], Array]:
-        """F in target = scale × F(groups), for a fit that can be so written. It takes a column a group."""
+        """F in target = scale × F(groups), for a fit that can be so written. It takes their logarithms."""
+        inputs_by_group = np.linalg.lstsq(self.logs @ groups.T, self.logs)[0]
 
-        def curve(numbers: Array) -> Array:
-            logs = (np.log(numbers) - groups @ self.middle) @ np.linalg.pinv(groups).T
+        def curve(logarithms: Array) -> Array:
+            logs = (logarithms - groups @ self.middle) @ inputs_by_group
             return fit.predict(logs) * self.unit_size / np.exp((logs + self.middle) @ scale)
 
         return curve
@@ -100,16 +129,30 @@ def variables_of(reading: Reading, target: str, group: str = "") -> Variables:
     if not measures:
         raise InputError(f"No column is left to explain {target!r}. {' '.join(remarks)}".strip())
     inputs = pd.DataFrame({name: measure.values * measure.unit.size for name, measure in measures.items()})
-    usable = (inputs > 0).assign(**{target: measured.values.notna()})
+    for name in inputs.columns[inputs.max() < 0]:
+        inputs[name] *= -1
+        remarks.append(f"{name!r} is negative in every row, so its size is used.")
+    usable = (inputs > 0) | (inputs.notna() & [not dimensions[name] for name in inputs])
+    usable[target] = measured.values.notna()
     for name in usable.columns[~usable.all()]:
-        fault = "missing" if name == target else "missing, zero or negative, and so has no logarithm"
+        has_logarithm = name != target and dimensions[name]
+        fault = "missing, zero or negative, and so has no logarithm" if has_logarithm else "missing"
         hint = "" if name == target else f" To drop the column instead: {column_option(name, 'keep')}."
         remarks.append(f"Left out {rows_text(inputs.index[~usable[name]])}, where {name!r} is {fault}.{hint}")
     rows = usable.all(axis="columns")
-    inputs, values = inputs[rows], measured.values[rows].rename(target).astype(float)
-    labels = _labels(reading.table[group][rows], remarks) if group else _repeats(inputs)
+    table = inputs.assign(**{target: measured.values.astype(float)})[rows]
+    table = table.sort_values([*sorted(inputs), target], kind="stable")
+    inputs, values = table[list(inputs)], table[target]
+    axes = {name: Axis.of(inputs[name].to_numpy()) for name in inputs.columns[inputs.min() <= 0]}
+    remarks += [
+        f"{name!r} reaches zero or below, so it has no logarithm. It enters as it is, and in a product of "
+        f"powers it stands for {axis.factor(name)}."
+        for name, axis in axes.items()
+    ]
+    labels = _labels(reading.table[group][table.index], remarks) if group else _repeats(inputs)
     size = measured.unit.size if dimensions[target] else 1.0
-    return Variables(inputs, values, labels, measured.spelling, size, dimensions, remarks)
+    unusable = rows.index[~rows].tolist()
+    return Variables(inputs, values, labels, measured.spelling, size, dimensions, axes, unusable, remarks)
 
 
 def column_option(name: str, meaning: str) -> str:
@@ -120,7 +163,7 @@ def _labels(column: pd.Series, remarks: list[str]) -> np.ndarray:
     column = column.where(column.astype(str).str.strip() != "")
     labels, names = pd.factorize(column, use_na_sentinel=False)
     if column.isna().any():
-        rows = rows_text(column.index[column.isna()])
+        rows = rows_text(column.index[column.isna()].sort_values())
         remarks.append(f"{column.name!r} is empty in {rows}. These count as one more group.")
     if len(names) == 1:
         raise InputError(f"{column.name!r} is the same in every row, so no group of rows can be left out.")
@@ -129,7 +172,7 @@ def _labels(column: pd.Series, remarks: list[str]) -> np.ndarray:
 
 def _repeats(inputs: pd.DataFrame) -> np.ndarray:
     """Labels that keep the repeats of a test together, or each would predict the others by any group."""
-    labels = inputs.groupby(list(inputs), sort=False).ngroup().to_numpy()
+    labels = np.unique(inputs[sorted(inputs)], axis=0, return_inverse=True)[1].ravel()
     return labels if len(np.unique(labels)) >= _FEWEST_TESTS else np.arange(len(labels))
 
 

@@ -5,12 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from swelllib.discovery._fit import Fit
-from swelllib.discovery._ladder import Ladder, climb
+from swelllib.discovery._curve import Fit
+from swelllib.discovery._ladder import MOST_ROWS, Ladder, climb
 from swelllib.discovery._sample import Sample
 from swelllib.regression import Array, Mask
 
-_MOST_ROWS = 300  # in one search. More would hardly change the choice, and the time grows with their cube
 _FEWEST_ROWS = 12  # with fewer, the scatter is too little known to call any row wild
 _LARGEST_SHARE = 0.1
 _SUSPECT, _WILD = 5, 8  # standard deviations: while the row still bends the fit, and once it is left out
@@ -23,7 +22,7 @@ _ROUNDS = 3
 def climb_without_wild(sample: Sample) -> tuple[Ladder, Mask]:
     """The ladder of the other rows, or of a random draw of them, and which rows are wild."""
     drawn, wild = np.zeros((2, len(sample)), bool)
-    drawn[sample.some(_MOST_ROWS)] = True
+    drawn[sample.some(MOST_ROWS)] = True
     ladders: dict[bytes, Ladder] = {}
 
     def ladder_of(rows: Mask) -> Ladder:

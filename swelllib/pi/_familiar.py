@@ -72,10 +72,15 @@ def _forms() -> list[tuple[str, Exponents]]:
     return [(name, {role: p for role, p in read_product(text).items() if p}) for name, text in texts]
 
 
+@cache
+def _dimension(role: str) -> Exponents:
+    return read_unit(_ROLES[role][0]).powers
+
+
 def _role(variable: str, dimension: Exponents | None) -> str | None:
     spelling = variable.lower().replace(" ", "_")
     fitting = (role for role, (_, names) in _ROLES.items() if re.fullmatch(names, spelling))
-    return next((role for role in fitting if read_unit(_ROLES[role][0]).powers == dimension), None)
+    return next((role for role in fitting if _dimension(role) == dimension), None)
 
 
 def familiar_groups(dimensions: Mapping[str, Exponents]) -> Iterator[tuple[str, Exponents]]:

@@ -184,7 +184,7 @@ SIX = [1.0, 2, 3, 5, 8, 13]
         ({"a [-]": SIX, "y": list("abcdef")}, "does not hold numbers"),
         ({"a": SIX, "y": SIX}, r"No column is left.*take no part: a"),
         ({"a [-]": SIX[:3], "y": SIX[:3]}, "Too few rows"),
-        ({"a [-]": [-x for x in SIX], "y": SIX}, "Too few rows.*'a' is missing, zero or negative"),
+        ({"a [m]": [x - 4 for x in SIX], "y": SIX}, "Too few rows.*'a' is missing, zero or negative"),
         ({"a [-]": SIX, "y": 2}, "nothing to explain"),
         ({"a [m]": SIX, "b [s]": SIX, "y": SIX}, "does not exist"),
         ({"a [m]": SIX, "b [mm]": SIX, "y": SIX}, "the same in every row"),

@@ -254,8 +254,69 @@ def test_the_gradient_of_a_free_curve_matches_finite_differences(rng, scatter, s
     assert curve(start)._derivatives()[0] == pytest.approx(slopes, rel=1e-4, abs=1e-5)
 
 
-def test_one_row_beyond_the_rest_shows_in_the_error_but_does_not_decide_the_verdict(find, spread, rng):
+def test_one_row_beyond_the_rest_is_marked_and_does_not_decide_the_ladder(find, spread, rng):
     x = np.append(spread(1, 10, 59), 40)
-    found = find({"x [-]": x, "y": np.sin(3 * np.log(x)) + rng.normal(0, 0.2, 60)})
+    found = find({"x [-]": x, "y": np.sin(3 * np.log(x)) + rng.normal(0, 0.1, 60)})
     assert found.law.verdict == "collapse" and found.law.outliers.empty
-    assert found.law.rows.miss.abs().idxmax() == 61 and found.law.r2 < 0.8
+    law = found.law
+    assert list(law.rows.index[~law.rows.counted]) == [61]
+    assert law.error == law.ladder.error[1] == pytest.approx(0.1, rel=0.15)
+    assert law.error_with_outliers == pytest.approx(rmse(law.rows.measured, law.rows.held_out))
+
+
+@pytest.mark.parametrize("options", [{}, {"group": "lot"}])
+def test_the_order_of_the_rows_changes_nothing(find, spread, noisy, options):
+    reynolds, roughness = spread(4e3, 1e6, 30), spread(1e-4, 0.03, 30)
+    y = noisy(haaland(reynolds, roughness), 0.03)
+    table = pd.DataFrame({"Re [-]": reynolds, "r [-]": roughness, "lot": np.arange(30) % 12, "y": y})
+    law, backwards = find(table, **options).law, find(table[::-1], **options).law
+    assert law.ladder.equals(backwards.ladder) and law.doubts == backwards.doubts
+    assert law.rows.measured.tolist() == pytest.approx(y)
+    assert law.rows.held_out.tolist() == backwards.rows.held_out.tolist()[::-1]
+
+
+def test_a_pure_number_that_changes_sign_is_a_group_as_it_is(find, lengths, rng, noisy):
+    table, a, b, _ = lengths
+    angle = rng.integers(-6, 7, ROWS) * 10
+    found = find(table | {"turn [deg]": angle, "y": noisy(np.cos(np.radians(angle)) * (1 + np.log1p(a / b)))})
+    assert sorted(groups(found)) == ["a/b", "turn"] and len(found.rows) == ROWS
+    values = {"turn": -np.pi / 4, "a/b": 1}
+    assert found.law.curve(*map(values.get, groups(found))) == pytest.approx(1.693 / 2**0.5, rel=0.02)
+    assert found.law.numbers[1 + groups(found).index("turn")].tolist() == pytest.approx(np.radians(angle))
+
+
+def test_smooth_pipes_keep_their_rows_among_roughnesses_of_many_decades(find, spread, noisy):
+    reynolds, roughness = spread(4e3, 1e7), spread(1e-5, 0.03) * (np.arange(ROWS) > 9)
+    found = find({"Re [-]": reynolds, "r [-]": roughness, "y": noisy(haaland(reynolds, roughness))})
+    assert groups(found) == ["Re", "r"] and len(found.rows) == ROWS
+    assert found.law.curve(1e5, 0) == pytest.approx(haaland(1e5, 0), rel=0.03)
+
+
+def test_a_column_that_is_always_negative_enters_by_its_size(find, lengths, noisy):
+    table, a, b, _ = lengths
+    found = find(table | {"b [m]": -b, "y [m]": noisy(a**2 / b)})
+    assert found.law.scale.simple == {"a": 2, "b": -1} and "its size is used" in found.remarks[0]
+
+
+@pytest.mark.parametrize("one_fluid", [False, True])
+def test_free_convection_is_told_by_its_familiar_groups(find, spread, noisy, one_fluid):
+    fluids = spread(1e-7, 1e-4), spread(1e-7, 3e-5), spread(2e-4, 3e-3)
+    nu, alpha, beta = (1.5e-5, 2.1e-5, 3.3e-3) if one_fluid else fluids
+    size, heating = spread(0.01, 1), spread(2, 60)
+
+    def nusselt(rayleigh, prandtl):  # Churchill and Chu's vertical plate
+        return (0.825 + 0.387 * rayleigh ** (1 / 6) / (1 + (0.492 / prandtl) ** (9 / 16)) ** (8 / 27)) ** 2
+
+    y = noisy(nusselt(9.81 * beta * heating * size**3 / (nu * alpha), nu / alpha))
+    table = {"L [m]": size, "dT [K]": heating, "g [m/s2]": 9.81, "beta [1/K]": beta, "alpha [m2/s]": alpha}
+    law = find(table | {"nu [m2/s]": nu, "y": y}).law
+    assert [group.name for group in law.groups] == ["Rayleigh number", "Prandtl number"][: 2 - one_fluid]
+    assert law.groups[0].simple == pi.Group("g*beta*dT*L^3/(nu*alpha)")
+    assert law.curve(*[1e7, 1.5 / 2.1][: 2 - one_fluid]) == pytest.approx(nusselt(1e7, 1.5 / 2.1), rel=0.02)
+
+
+def test_one_group_that_joins_two_familiar_ones_says_so(find, spread, noisy):
+    v, d, nu, alpha = (spread() for _ in range(4))
+    y = noisy((v * d / nu) ** 0.8 * (nu / alpha) ** 0.4)
+    [group] = find({"v [m/s]": v, "D [m]": d, "nu [m2/s]": nu, "alpha [m2/s]": alpha, "y": y}).law.groups
+    assert group.name == "Reynolds number × Prandtl number to the power 1/2"

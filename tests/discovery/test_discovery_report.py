@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 from swelllib import plots, read, results
+from swelllib._vocabulary import DATA
 from swelllib.discovery import discover
+from swelllib.regression import rmse
 from swelllib.reports._discover import charts as discover_charts
 from swelllib.reports._discover import sections as discover_sections
 from swelllib.reports._discover.wording import record
@@ -109,12 +111,64 @@ def test_a_missing_constant_gets_its_dimension(saved):
     assert found["law"]["scale"]["missing_constant"] == "L T^(-2/5)"
 
 
+def test_a_pendulum_measured_short_gets_the_lawful_answer_and_a_doubt(saved):
+    found, law = saved("pendulum"), search("pendulum")[0].law
+    assert (found["law"]["scale"]["formula"], found["groups"]) == ("L^(1/2)/g^(1/2)", [])
+    assert found["law"]["doubts"] == ["constant"] and "is missing" not in found["verdict"]
+    assert any("Look for an offset" in line for line in found["findings"])
+    assert law.curve() == pytest.approx(2 * np.pi, rel=0.02)
+    assert law.error == pytest.approx(rmse(law.rows.measured, law.rows.fitted), rel=0.2)
+    assert law.without_dimensions.ladder.error.min() < law.error / 2
+
+
+@pytest.mark.parametrize(
+    ("constants", "scale"),
+    [(["E=8e13 J", "rho=1.25 kg/m3"], "time^(2/5)*E^(1/5)/rho^(1/5)"), ([], "time^(2/5)")],
+)
+def test_taylors_fireball_is_a_power_law(constants, scale):
+    reading = read(DATA / "course" / "blast.csv", raw=True, constants=constants)
+    law = discover(reading, "radius", incomplete=True).law
+    assert (str(law.scale.simple), law.groups, bool(law.scale.missing)) == (scale, [], not constants)
+
+
+def test_an_angle_through_zero_keeps_its_rows(saved):
+    found = saved("angle")
+    assert (found["rows_used"], formulas(found), found["law"]["doubts"]) == (40, ["angle"], [])
+    assert found["law"]["scale"]["formula"] == "v^2*rho*A"
+    table = pd.read_csv(CASES / "angle.csv").to_numpy().T
+    slope, level = np.polyfit(np.radians(table[3]), table[4] / (table[0] ** 2 * table[1] * table[2]), 1)
+    assert search("angle")[0].law.curve([-0.1, 0.1]) == pytest.approx(
+        level + slope * np.array([-0.1, 0.1]), abs=0.01
+    )
+
+
+def test_a_difference_in_degrees_celsius_is_not_shifted(saved):
+    found = saved("delta_T")
+    assert found["law"]["scale"]["formula"] == "k*delta_T/d"
+    assert found["parameters"]["a"] == pytest.approx(1, rel=0.01)
+
+
+def test_a_viscosity_in_lower_case_is_in_millipascal_seconds():
+    assert search("mpas")[0].law.numbers[1].iloc[0] == pytest.approx(0.1879 * 0.01834 * 1000 / 6.443e-3)
+
+
+def test_the_answer_counts_every_row_that_it_leaves_out(tmp_path):
+    table = pd.read_csv(CASES / "one_typo.csv")
+    table.iloc[0, 0], table.iloc[1, -1] = np.nan, np.nan
+    table.to_csv(tmp_path / "gaps.csv", index=False)
+    reading = read(tmp_path / "gaps.csv", raw=True)
+    found = record(discover(reading, reading.columns["name"].iloc[-1]), reading, "")
+    assert found["verdict"].endswith("The answer leaves out 3 of the 40 rows.")
+    assert (found["unusable"], list(found["outliers"]), found["rows_used"]) == ([2, 3], [9], 37)
+
+
 @pytest.mark.parametrize(
     ("name", "figures"),
     [
         ("two_groups", ["collapse", "ladder"]),
         ("only_time", ["collapse", "ladder"]),
-        ("noise_floor", ["collapse", "rivals", "ladder"]),
+        ("angle", ["collapse", "ladder"]),
+        ("noise_floor", ["collapse", "ladder"]),
     ],
 )
 def test_the_charts_of_each_kind_of_answer(monkeypatch, name, figures):
@@ -134,7 +188,7 @@ def test_the_charts_of_each_kind_of_answer(monkeypatch, name, figures):
 def test_a_single_number_that_is_not_the_law_is_folded_away(monkeypatch):
     said = []
     monkeypatch.setattr(discover_sections, "say", said.append)
-    monkeypatch.setattr(discover_sections, "_folded", lambda *parts: None)
+    monkeypatch.setattr(discover_sections, "folded", lambda *parts: None)
     for name in ("two_groups", "singular_cubic"):
         discover_sections.show_single(search(name)[0])
     assert "for comparison only" in said[0] and "The trend is" in said[1]

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from swelllib._vocabulary._errors import InputError
@@ -61,6 +62,7 @@ def tidy(text: str) -> str:
     return " ".join(text.translate(str.maketrans("−–—·⋅∙•×{}⁄", "---....*()/")).split())
 
 
+@lru_cache(maxsize=1024)
 def factors(text: str, long_bar: bool) -> list[Factor]:
     """The factors of a tidy `text`. With `long_bar`, J/kg K is J/(kg K). A power of ten is named "10"."""
     if len(text) > _LONGEST:

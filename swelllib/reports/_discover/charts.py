@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps, ticker
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import AsinhNorm, ListedColormap, LogNorm, Normalize
 
 from swelllib import plots
 from swelllib.discovery import Discovery
-from swelllib.pi import Group
 from swelllib.regression import Array
-from swelllib.reports._discover.wording import error_of, has_rival, short, unit_of, written
+from swelllib.reports._discover.wording import error_of, short, unit_of, written
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,21 +28,18 @@ def show_law(found: Discovery) -> None:
         if count == 3:
             _show_three(found)
         figure, check = plots.panels(size=(5, 4))
-        caption = "Each row as predicted by a search that had not seen it."
+        caption = ""
     else:
         figure, (axes, check) = plots.panels(2, size=(9.6, 4.2), width_ratios=[1.4, 1])
-        caption = f"(a) {[_power_law, _collapse, _family][count](axes, found)}"
-        caption += " (b) Each row as predicted by a search that had not seen it."
+        caption = f"(a) {[_power_law, _collapse, _family][count](axes, found)} (b) "
         axes.set_title(f"(a) {'The family of curves' if count == 2 else 'The collapse'}")
     rows = law.rows[np.isfinite(law.rows["held_out"])]
     if law.scatter == "relative" and _spans_decades(rows["measured"], 2) and (rows["held_out"] > 0).all():
         check.set(xscale="log", yscale="log")
     plots.one_to_one(check, rows["measured"], rows["held_out"], color="C1")
-    check.set_title(f"{'(b) ' * (len(figure.axes) > 1)}Rows left out of the search")
+    check.set_title(f"{'(b) ' * (len(figure.axes) > 1)}Rows left out of the fit")
     _label(check, f"Measured {_target(found)}", "Predicted")
-    plots.show(figure, "discover_collapse", caption)
-    if has_rival(found):
-        _show_rivals(found)
+    plots.show(figure, "discover_collapse", f"{caption}Each row as predicted by a fit that had not seen it.")
 
 
 def show_ladder(found: Discovery) -> None:
@@ -52,9 +48,9 @@ def show_ladder(found: Discovery) -> None:
         return
     figure, axes = plots.panels(size=(6, 3.3))
     places, finite = np.arange(len(errors)), errors[np.isfinite(errors)]
-    axes.plot(places, errors, marker="o", label="with that many groups")
+    axes.plot(places, errors, marker="o", label="the best fit with that many groups")
     square = {"marker": "s", "markersize": 11, "fillstyle": "none", "linestyle": "", "color": "C1"}
-    axes.plot(errors.index.get_loc(len(law.groups)), law.error, label="the whole search", **square)
+    axes.plot(errors.index.get_loc(len(law.groups)), law.error, label="the answer", **square)
     for place, error in zip(places, errors, strict=True):
         words = error_of(found, error) if law.scatter == "relative" else short(error)
         axes.annotate(words, (place, error), (7, 8), textcoords="offset points", fontsize=8.5)
@@ -64,13 +60,11 @@ def show_ladder(found: Discovery) -> None:
     if _spans_decades(finite):
         axes.set_yscale("log")
     else:
-        axes.set_ylim(0, 1.25 * max([*finite, np.nan_to_num(law.error, posinf=0)]) or 1)
+        axes.set_ylim(0, 1.25 * max(finite, default=0) or 1)
     up = "Relative error" if law.scatter == "relative" else f"Error in {_target(found)}"
     _label(axes, "Number of groups", up)
     figure.legend(loc="outside upper center", ncols=2)
-    caption = """The ladder: the error on rows left out, against the number of groups. The square is the
-    error when the search also chooses that number anew each time. It is drawn at the number in the answer."""
-    plots.show(figure, "discover_ladder", caption)
+    plots.show(figure, "discover_ladder", "The ladder: the error on rows left out, by the number of groups.")
 
 
 def _target(found: Discovery) -> str:
@@ -84,6 +78,18 @@ def _label(axes: "Axes", across: str, up: str) -> None:
 
 def _spans_decades(values: pd.Series, decades: int = 1) -> bool:
     return bool(values.min() > 0 and values.max() > 10**decades * values.min())
+
+
+def _evenly(values: pd.Series) -> Normalize:
+    """A group's range as 0 to 1: in logarithms, unless it reaches zero."""
+    low, high, small = values.min(), values.max(), values[values != 0].abs().quantile(0.25)
+    if low > 0:
+        return LogNorm(low, high)
+    return AsinhNorm(small, low, high) if max(-low, high) > 20 * small else Normalize(low, high)
+
+
+def _span(values: pd.Series, points: int = _POINTS) -> Array:
+    return np.asarray(_evenly(values).inverse(np.linspace(0, 1, points)))
 
 
 def _dots(rows: int) -> dict[str, Any]:
@@ -109,6 +115,8 @@ def _frame(axes: "Axes", found: Discovery, across: int) -> None:
     """Axes for the target over its scale, against one group."""
     law = found.law
     axes.set_xscale("log" if _spans_decades(law.numbers[across]) else "linear")
+    if isinstance(norm := _evenly(law.numbers[across]), AsinhNorm):
+        axes.set_xscale("symlog", linthresh=norm.linear_width)
     axes.set_yscale("log" if law.scatter == "relative" and _spans_decades(_reduced(found)) else "linear")
     up = f"{found.target} / ({written(law.scale, law)})" if law.scale else _target(found)
     _label(axes, _group(found, across), up)
@@ -130,7 +138,7 @@ def _power_law(axes: "Axes", found: Discovery) -> str:
 
 def _collapse(axes: "Axes", found: Discovery) -> str:
     law, number = found.law, found.law.numbers[1]
-    span = np.geomspace(number.min(), number.max(), _POINTS)
+    span = _span(number)
     axes.scatter(number, _reduced(found), label="measured", **_dots(len(number)))
     axes.plot(span, law.curve(span), color="0.25", label=law.trend.removesuffix(" curve") + " curve")
     _frame(axes, found, 1)
@@ -138,19 +146,27 @@ def _collapse(axes: "Axes", found: Discovery) -> str:
     return "The rows against the group, with the fitted curve."
 
 
+def _tested(values: pd.Series) -> Array:
+    """The distinct values, but for rounding."""
+    return values.groupby(np.round(_evenly(values)(values.to_numpy()) * 300).data).median().to_numpy()
+
+
 def _roles(found: Discovery) -> list[int]:
-    """The groups by their place on the chart. One that was tested at a few values labels the curves."""
-    levels = np.log(found.law.numbers).round(2).nunique()
-    return sorted(levels.index, key=lambda place: -min(levels[place], 2 * _CURVES))
+    """The groups by their place on the chart. One with few values, or little effect, labels the curves."""
+    law, middle, effects = found.law, found.law.numbers.median(), {}
+    for place, values in law.numbers.items():
+        curve = law.curve(*(_span(values) if at == place else middle[at] for at in middle.index))
+        effects[place] = np.std(np.log(curve) if curve.min() > 0 else curve)
+    levels, enough = law.numbers.apply(lambda values: len(_tested(values))), 0.2 * max(effects.values())
+    return sorted(middle.index, key=lambda at: (-min(levels[at], 2 * _CURVES), -min(effects[at], enough)))
 
 
 def _levels(values: pd.Series) -> Array:
     """The values that were tested if they are few, and otherwise round ones across their range."""
-    tested = values.groupby(np.log(values).round(2)).median().to_numpy()
-    if len(tested) < 2 * _CURVES:
+    if len(tested := _tested(values)) < 2 * _CURVES:
         return tested
-    even = np.geomspace(values.quantile(0.03), values.quantile(0.97), _CURVES)
-    digits = 1 if even[1] > 2 * even[0] else 2 if even[1] > 1.15 * even[0] else 4
+    even = _span(values.quantile([0.03, 0.97]), _CURVES)
+    digits = 1 if even[1] > 2 * even[0] > 0 else 2 if np.ptp(even[:2]) > 0.15 * abs(even[0]) else 4
     return np.array([float(f"{value:.{digits}g}") for value in even])
 
 
@@ -158,21 +174,15 @@ def _curves(axes: "Axes", found: Discovery, rows: pd.Series, held: dict[int, flo
     """Some `rows` coloured by the second group, and a curve at each of its levels where rows lie near."""
     law, (across, family, *_) = found.law, _roles(found)
     numbers, levels = law.numbers[rows], _levels(law.numbers[family])
-    shade = LogNorm(law.numbers[family].min(), law.numbers[family].max())
-    dots = axes.scatter(
-        numbers[across],
-        _reduced(found)[rows],
-        c=numbers[family],
-        cmap=_COLOURS,
-        norm=shade,
-        **_dots(len(rows)),
-    )
-    reach = 0.75 * np.ptp(np.log(levels)) / max(len(levels) - 1, 1)
+    shade = _evenly(law.numbers[family])
+    colours = {"c": numbers[family], "cmap": _COLOURS, "norm": shade}
+    dots = axes.scatter(numbers[across], _reduced(found)[rows], **colours, **_dots(len(rows)))
+    reach = 0.75 * np.ptp(shade(levels)) / max(len(levels) - 1, 1)
     _frame(axes, found, across)
     for level in levels:
-        near = numbers[across][np.abs(np.log(numbers[family] / level)) <= reach]
-        if len(near) > 1:
-            span = np.geomspace(near.min(), near.max(), _POINTS)
+        near = numbers[across][np.abs(shade(numbers[family].to_numpy()).data - shade(level)) <= reach]
+        if near.nunique() > 1:
+            span = _span(near)
             values = {across: span, family: level, **held}
             curve = law.curve(*(values[place] for place in sorted(values)))
             axes.plot(span, curve, color=_COLOURS(shade(level)), linewidth=1.3)
@@ -208,18 +218,3 @@ def _show_three(found: Discovery) -> None:
     caption = """A family of curves for low, middle and high values of the third group. The curves are drawn
     at the value in each title, so rows with another value lie off them."""
     plots.show(figure, "discover_families", caption)
-
-
-def _show_rivals(found: Discovery) -> None:
-    assert found.rival is not None
-    figure, panels = plots.panels(2, sharey=True)
-    for axes, table in zip(panels, (found.exponents, found.rival), strict=True):
-        simple = table["simple"][list(found.inputs)]
-        number = np.exp(np.log(found.inputs) @ simple.astype(float))
-        axes.scatter(number, found.rows["measured"], **_dots(len(number)))
-        axes.set(xscale="log", yscale="log" if _spans_decades(found.rows["measured"]) else "linear")
-        _label(axes, str(Group(simple.to_dict())), _target(found))
-        axes.label_outer()
-    plots.show(
-        figure, "discover_rivals", "The target against each of the two products on which the fits disagree."
-    )

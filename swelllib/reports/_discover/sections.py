@@ -10,7 +10,6 @@ from swelllib.reading import Reading
 from swelllib.reports._discover.wording import (
     error_of,
     findings,
-    is_single,
     parts_of,
     remarks,
     short,
@@ -44,9 +43,11 @@ def show_answer(found: Discovery) -> None:
         units = " in SI units" * any(powers.missing for powers in parts)
         say(f"With $y$ for {literal(found.target)}, the law{units} is ${equation}$, where")
         for symbol, powers in zip([*symbols, "S"], parts, strict=False):
-            name = rf" \qquad \text{{({powers.name})}}" if powers.name else ""
-            simple = f"$${symbol} = {powers.simple.latex}{name}$$"
-            say(simple if law.rounded else f"${symbol}$ = {literal(written(powers, law))}")
+            name, text = f" ({powers.name})" if powers.name else "", written(powers, law)
+            if text == str(powers.simple) and "×" not in name:
+                say(f"$${symbol} = {powers.simple.latex}" + rf" \qquad \text{{{name}}}" * bool(name) + "$$")
+            else:
+                say(f"${symbol}$ = {literal(text)}{name}")
     say(bullets(map(literal, findings(found))))
 
 
@@ -57,7 +58,7 @@ def show_ladder(found: Discovery, group: str) -> None:
             "Groups": law.ladder.index,
             "Error on rows left out": [error_of(found, error) for error in law.ladder["error"]],
             "R²": law.ladder["r2"].clip(lower=-99).to_numpy(),
-            "Searches that chose it": law.ladder["folds"].to_numpy(),
+            "Parts that chose it": law.ladder["folds"].to_numpy(),
         }
     )
     show_table(table, decimals=3, index=False)
@@ -70,11 +71,8 @@ def show_ladder(found: Discovery, group: str) -> None:
         for the larger half of the rows, and to a typical value for the rest."""
     left_out = f"rows with the same {literal(group)}" if group else "repeats of a test"
     parts = count(law.ladder["folds"].sum(), "part")
-    say(
-        " ".join(
-            f"{scale} The rows were split into {parts}, and {left_out} were always left out together.".split()
-        )
-    )
+    split = f"The rows were split into {parts}, and {left_out} were always left out together."
+    say(" ".join([*scale.split(), split]))
 
 
 def show_exponents(found: Discovery) -> None:
@@ -104,8 +102,8 @@ def show_single(found: Discovery) -> None:
     """The best single number with its explicit trend: open where it is the law, and otherwise folded."""
     scores, has_scale = found.scores, found.scale is not None
     unit = f" {literal(unit_of(found))}".rstrip()
-    lines = [rf"$\Pi$ = {literal(with_estimates(found.exponents))}"]
-    lines += [f"$S$ = {literal(with_estimates(found.scale))}"] if found.scale is not None else []
+    lines = [rf"$\Pi$ = {literal(with_estimates(found.exponents, found.law))}"]
+    lines += [f"$S$ = {literal(with_estimates(found.scale, found.law))}"] if found.scale is not None else []
     if found.trend in _TRENDS:
         values = ", ".join(f"${name}$ = {short(value, 4)}" for name, value in found.coefficients.items())
         lines.append(f"""The trend is ${"y/S" if has_scale else "y"} = {_TRENDS[found.trend]}$, where
@@ -127,7 +125,7 @@ def show_single(found: Discovery) -> None:
             "BIC above the first": found.trends["excess_bic"].round(1),
         }
     )
-    if is_single(found):
+    if found.law.is_best_single_number:
         say("\n\n".join(lines))
         folded("Every trend that was tried", trends)
     else:

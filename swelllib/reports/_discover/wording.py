@@ -1,12 +1,13 @@
 """What `discover` found, in plain text for the console and the report, and as the keys of results.json."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import exp, isfinite
 from typing import Any
 
 import pandas as pd
 
-from swelllib._vocabulary import figures, listed, percent, rows_of
+from swelllib._vocabulary import count, figures, listed, percent, rows_of
 from swelllib.discovery import Discovery, Law, Powers
 from swelllib.pi import Group
 from swelllib.reading import Reading
@@ -30,11 +31,10 @@ _DOUBTS = {
     "rows": "the rows are too few to show a further group",
     "apart": "the series of tests do not overlap, so they may not lie on one curve",
     "correlated": "the inputs rise and fall together, which can hide a group",
-    "constant": "a fit that ignores the dimensions does better, so a variable or a constant may be missing",
+    "constant": "a fit that ignores the dimensions does better, so look for an offset or a missing variable",
 }
 _COUNTS = {0: "no group", 1: "one", 2: "two", 3: "three"}
 _NEARLY_ALL, _PRECISE = 0.99, 0.05  # an R², and a relative error, that leave nothing to explain
-_MANY = 15  # rows: among fewer, one often gives most of the error by chance
 _MOST_NAMED = 5  # wild rows, each with a sentence of its own
 _LARGE_MISS = 0.25  # in natural logarithms: beyond it, a factor is plainer than a percentage
 
@@ -61,11 +61,13 @@ def verdict(found: Discovery) -> str:
     law = found.law
     text = _VERDICTS.get(law.verdict) or _GOVERNED[len(law.groups)]
     if law.verdict == "none":
-        return f"{text} The table may lack a variable, or the target may be mostly noise."
+        text += " The table may lack a variable, or the target may be mostly noise."
     if any(powers.missing for powers in parts_of(law).values()):
         text += " A constant is missing from the table."
     if law.doubts:
         text += f" This is not certain: {'; '.join(_DOUBTS[doubt] for doubt in law.doubts)}."
+    if lost := len(found.unusable) + len(law.outliers):
+        text += f" The answer leaves out {lost:,} of the {count(lost + len(law.rows), 'row')}."
     return text
 
 
@@ -79,30 +81,25 @@ def parts_of(law: Law) -> dict[str, Powers]:
 
 def written(powers: Powers, law: Law) -> str:
     """A product as the law uses it: with simple fractions, unless they fit clearly worse."""
-    return str(powers.simple) if law.rounded else with_estimates(powers.exponents)
+    if not law.rounded:
+        return with_estimates(powers.exponents, law)
+    if powers is not law.scale and list(powers.simple.values()) == [1]:
+        return str(powers.simple)
+    return str(Group({law.factors.get(name, name): power for name, power in powers.simple.items()}))
 
 
-def with_estimates(table: pd.DataFrame, digits: int = 3) -> str:
+def with_estimates(table: pd.DataFrame, law: Law, digits: int = 3) -> str:
     powers = {str(name): power for name, power in table["estimate"].round(digits).items() if power}
     factors = (
-        f"{Group({name: 1})}{'' if power == 1 else f'^{power:.{digits * bool(power % 1)}f}'}"
-        for name, power in powers.items()
+        f"{law.factors.get(name, Group({name: 1}))}{'' if p == 1 else f'^{p:.{digits * bool(p % 1)}f}'}"
+        for name, p in powers.items()
     )
     return " * ".join(factors) or "1"
 
 
-def is_single(found: Discovery) -> bool:
-    """Whether the law is the best single number."""
-    law = found.law
-    if law.verdict == "none" or len(law.groups) > 1 or law.trend != found.trend:
-        return False
-    own = next(iter(parts_of(law).values())).exponents["simple"]
-    return own.equals(found.exponents["simple"][own.index])
-
-
 def findings(found: Discovery) -> list[str]:
     """What follows the verdict and the groups."""
-    return [*_missing(found), *_scores(found), *_wild(found), *_rival(found)]
+    return [*_missing(found), *_scores(found), *_offset(found), *_left_out(found), *_rival(found)]
 
 
 def _missing(found: Discovery) -> Iterator[str]:
@@ -116,11 +113,11 @@ def _missing(found: Discovery) -> Iterator[str]:
         elif law.groups:
             yield f"The scale lacks the dimension of {found.target}, so {lack}."
         else:
-            yield f"{found.target} goes as {with_estimates(powers.exponents, 2)}, so {lack}."
+            yield f"{found.target} goes as {with_estimates(powers.exponents, law, 2)}, so {lack}."
     if any(powers.missing for powers in parts_of(law).values()):
         yield (
-            "The constant may be a product of several, such as a property of the material. Add each as in "
-            "--set 'g=9.81 m/s2'. Until then the law holds only where they keep their values."
+            "The constant may be a product of several, such as a property of the material. Add each with "
+            "--set 'NAME=VALUE UNIT'. Until then the law holds only where they keep their values."
         )
 
 
@@ -130,26 +127,43 @@ def _scores(found: Discovery) -> Iterator[str]:
         share = f"only {percent(law.r2)}" if law.r2 >= 0.005 else "none"
         yield f"On rows left out, the search explains {share} of the variation in {found.target}."
         return
-    error = error_of(found, law.error)
-    yield f"On rows left out of the whole search, the typical (root mean square) error is {error}."
-    squares = (law.rows["miss"] ** 2).sort_values()
-    if hangs_on_one := len(squares) >= _MANY and squares.iloc[-1] > 2 * squares.iloc[:-1].sum() > 0:
+    error, measured = error_of(found, law.error), law.rows["measured"]
+    if law.scatter == "even" and measured.min() > 0 and found.unit != "%":
+        error += f", or {short(100 * law.error / measured.mean(), 2)}\u00a0% of the mean"
+    yield f"On rows left out of the fit, the typical (root mean square) error of this law is {error}."
+    in_full = (law.rows["miss"] ** 2).mean() ** 0.5
+    if len(rows := law.rows.index[~law.rows["counted"]]) and law.r2 < 1 - 1e-9:
         yield (
-            f"Most of that comes from row {squares.index[-1]}, which the other rows predict poorly. "
-            f"Without it the error is {error_of(found, squares.iloc[:-1].mean() ** 0.5)}."
+            f"That does not count {rows_of(list(rows))}, which the other rows predict far worse than the "
+            f"rest. With every prediction counted, the error is {error_of(found, in_full)}."
         )
     if len(law.ladder) > 1:
         rungs = (
             f"{error_of(found, error)} with {_COUNTS.get(groups, f'all {groups}')}"
             for groups, error in law.ladder["error"].items()
         )
-        yield f"With the number of groups fixed, it is {listed(rungs)}."
-    is_rough = law.r2 < _NEARLY_ALL or (law.scatter == "relative" and law.error > _PRECISE)
-    if is_rough and not hangs_on_one:
+        yield f"By the number of groups, it is {listed(rungs)}."
+    if law.r2 < _NEARLY_ALL or (law.scatter == "relative" and law.error > _PRECISE):
         yield "If your measurements are much more precise, the table lacks a variable or has too few rows."
 
 
-def _wild(found: Discovery) -> Iterator[str]:
+def _offset(found: Discovery) -> Iterator[str]:
+    if (other := found.law.without_dimensions) is None:
+        return
+    error = error_of(replace(found, law=other), other.ladder["error"].min())
+    yield (
+        f"A fit that ignores the dimensions errs by {error}, so the misses follow a pattern. Look for an "
+        "offset in a measurement, such as a length taken from the wrong point or a clock that starts late, "
+        "or for something that was not measured."
+    )
+
+
+def _left_out(found: Discovery) -> Iterator[str]:
+    if found.unusable:
+        yield (
+            f"No fit uses {rows_of(found.unusable)}, where a value is missing, or has a unit and is zero or "
+            "negative."
+        )
     wild = found.law.outliers
     for row, measured, expected in wild.head(_MOST_NAMED).itertuples():
         ratio = measured / expected if expected else 0
@@ -174,15 +188,10 @@ def _wild(found: Discovery) -> Iterator[str]:
         )
 
 
-def has_rival(found: Discovery) -> bool:
-    """Whether two fits disagree on the best single number, and the law does not settle it."""
+def _rival(found: Discovery) -> Iterator[str]:
     law = found.law
     is_settled = len(law.groups) > 1 or (law.verdict == "collapse" and not law.doubts)
-    return found.rival is not None and not is_settled
-
-
-def _rival(found: Discovery) -> Iterator[str]:
-    if found.rival is None or not has_rival(found):
+    if found.rival is None or is_settled:
         return
     chosen, other = found.trends.iloc[0], found.trends.loc[found.trends["r2"].idxmax()]
     yield (
@@ -220,6 +229,7 @@ def record(found: Discovery, reading: Reading, group: str) -> dict[str, Any]:
         "target": found.target,
         "unit": found.unit,
         "rows_used": len(found.rows),
+        "unusable": found.unusable,
         "verdict": verdict(found),
         "findings": findings(found),
         "groups": [entry(powers) for powers in law.groups],
@@ -234,7 +244,8 @@ def record(found: Discovery, reading: Reading, group: str) -> dict[str, Any]:
             "cv_error": law.error,
             "cv_error_with_outliers": law.error_with_outliers,
             "cv_r2": law.r2,
-            "is_best_single_number": is_single(found),
+            "is_best_single_number": law.is_best_single_number,
+            "factors": law.factors,
         },
         "group": group or None,
         **exponents(found.exponents),
