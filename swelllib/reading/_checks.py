@@ -68,4 +68,5 @@ def check_kinds_of_test(others: Iterable[Cells], has_swell: bool, remarks: Remar
 def _rows_naming(cells: Cells, *kinds: str) -> list[int]:
     texts = islice(dict.fromkeys(cells.words.values()), MARGIN)
     labels = {text for text in texts if len(text.split()) < 5 and mentions(text, *kinds)}
+    labels = {text for text in labels if not mentions(text, "not_added")}
     return [row for row, text in cells.words.items() if text in labels]

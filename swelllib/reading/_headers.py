@@ -116,7 +116,8 @@ def misspelt(name: str) -> set[str]:
     """The quantities whose spelling `name` comes close to."""
     from difflib import get_close_matches
 
-    long = [known for known in vocabulary() if len(known) > 6]
+    sizes = re.findall(r"\d+", name)  # another sieve is no slip of the pen
+    long = [known for known in vocabulary() if len(known) > 6 and re.findall(r"\d+", known) == sizes]
     close = get_close_matches(key(name[:LONGEST]), long, n=1, cutoff=0.88)
     return vocabulary()[close[0]] if close else set()
 
@@ -144,6 +145,7 @@ def case_in(header: str) -> Case | None:
         if is_number(amount[1]) and (size := kilopascals(amount[2]))
     ]
     names = (_NAME.match(text, word.start()) for word in re.finditer(r"\w+", text))
+    cases = cases or [(name, name[1]) for name in re.finditer("“(.+)”", text)]
     for found, value in cases or [(name, name[0]) for name in names if name and label_kind(name[1])]:
         rest = f"{text[: found.start()]} {text[found.end() :]}"
         if meanings(without(re.sub(r"[%@=]|/\W*$", " ", rest), "under_load")) == {"swelling_strain"}:

@@ -5,7 +5,16 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_chinese, is_one_of, key, mentions
+from swelllib._vocabulary import (
+    QUANTITIES,
+    InputError,
+    Quantity,
+    is_chinese,
+    is_one_of,
+    key,
+    label_kind,
+    mentions,
+)
 from swelllib.reading._cells import KEEP, Cells
 from swelllib.reading._convert import (
     BY_VOLUME,
@@ -124,7 +133,7 @@ def point_out(unknown: Iterable[Cells], present: Collection[str], remarks: Remar
             say = remarks.note if quantity.name in present else remarks.warn
             reason = f"the rest of its header makes it something other than the test's {quantity.name}"
             say(_kept(cells, reason) if changed else _offer(cells, [quantity]))
-        elif cells.unit and is_soil_unit(cells.unit):
+        elif is_soil_unit(cells.unit) if cells.unit else not (cells.words or label_kind(cells.name)):
             others.append(cells.header)
     advice = "If one is needed, say what it holds with --column."
     if not present:

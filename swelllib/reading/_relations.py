@@ -11,7 +11,8 @@ from swelllib.reading._columns import Column, Table
 from swelllib.reading._convert import Floats
 from swelllib.reading._derive import SYMBOLS, Rule, apply, sources
 
-_HEAVIEST_GRAINS = 2.9  # the highest likely specific gravity
+_LIGHTEST_GRAINS, _HEAVIEST_GRAINS = 2.5, 2.9  # the likely specific gravities
+_OVERFILLED = "The water overfills the pores for any likely specific gravity"
 
 
 class Relation(NamedTuple):
@@ -27,7 +28,9 @@ def _overfilled(w: Floats, dry: Floats, Sr: Floats | float = nan) -> Mask:
     """Measurements of saturated clay scatter, so a small excess counts only if most rows have it."""
     water, pores = w / 100, GRAVITY / dry - 1 / _HEAVIEST_GRAINS  # volumes, for a unit mass of grains
     over = water > 1.03 * pores
-    return isnan(Sr) & (over if 2 * over.sum() > (~isnan(water + pores)).sum() else water > 1.2 * pores)
+    if 2 * over.sum() <= (~isnan(water + pores)).sum():
+        over = water > 1.2 * pores
+    return over & np.logical_not(Sr > 100.5)  # which has its own warning
 
 
 # Values that cannot be true are left empty. Where either of a pair may be the false one, both are.
@@ -53,6 +56,7 @@ DOUBTFUL = [
     Relation(
         "NP", "A plastic soil is called non-plastic", lambda NP, LL=nan, PI=nan: NP & ((LL >= 50) | (PI > 0))
     ),
+    Relation("PI", "A soil of high liquid limit has no plasticity", lambda PI, LL: (PI == 0) & (LL >= 50)),
     Relation("SL", "shrinkage_limit is above liquid_limit", lambda SL, LL: SL > LL),
     Relation("FC CF", "There is more clay than fines", lambda CF, FC: CF > FC + 2),
     Relation("P425 CF", "There is more clay than passes 425 µm", lambda CF, P425: CF > P425 + 5),
@@ -79,13 +83,23 @@ DOUBTFUL = [
         lambda e, Gs, dry: abs(GRAVITY * Gs / dry - 1 - e) > 0.05,
     ),
     Relation(
+        "e dry",
+        "No likely specific gravity fits the void ratio and the density",
+        lambda e, dry, Gs=nan: isnan(Gs) & (abs(dry * (1 + e) / GRAVITY - 2.7) > 0.5),
+    ),
+    Relation(
+        "e w",
+        _OVERFILLED,
+        lambda e, w, dry=nan, Sr=nan: isnan(dry) & isnan(Sr) & (_LIGHTEST_GRAINS * w / e > 120),
+    ),
+    Relation(
         "Sr", "saturation is above 100 %", lambda Sr: Sr > 100.5, "Check the water content, density and Gs."
     ),
     Relation(
         "dry w",
-        "The water overfills the pores for any likely specific gravity",
+        _OVERFILLED,
         _overfilled,
-        "Is that density a bulk density? It is used as a dry one.",
+        "Was a bulk density given as the dry one? The values are used as given.",
     ),
     Relation(
         "matric total", "matric_suction is above total_suction", lambda matric, total: matric > 1.2 * total

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import (
+    QUANTITIES,
     RESULTS,
     InputError,
     hole_column,
@@ -20,6 +21,7 @@ from swelllib.reading._columns import Column, Table
 from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
 
 _DEPTHS = ["depth", "top_depth", "bottom_depth"]
+_DOUBTED = " is doubted"
 _SAMPLE_LENGTH = 1.0  # m; specimens of one sample lie no further apart
 
 
@@ -51,6 +53,7 @@ def combined(sheets: dict[str, Table], raw: bool) -> Table:
     for name, column in columns.items():
         values = whole[name]  # a label may be 7 in one sheet, and 7A in another
         column.values = values.to_numpy() if values.dtype.kind in "if" else pd.array(values.map(_text), "str")
+        column.doubted = np.asarray(whole.get(name + _DOUBTED, 0)) == 1
     rows = whole.index.rename("row")
     return Table(columns, rows, rows, remarks)
 
@@ -98,6 +101,8 @@ def _named_alike(table: Table, columns: dict[str, Column], sheet: str) -> dict[s
             name = f"{name} {sheet}"
         columns.setdefault(name, replace(column, name=name, cells=None))
         values[name] = column.values
+        if column.origin == "read":  # a doubt goes wherever its value goes
+            values[name + _DOUBTED] = np.where(np.isnan(column.values), np.nan, column.doubted)
     return values
 
 
@@ -141,7 +146,7 @@ def _joined(table: pd.DataFrame, other: pd.DataFrame, name: str, remarks: Remark
     partners = _partners(own_keys, other_keys, shared)
     added = other.loc[partners].set_axis(partners.index)
     added.loc[partners.duplicated(), added.columns.intersection(RESULTS)] = np.nan  # a test counts once
-    for column in added.select_dtypes(float).columns.intersection(table.select_dtypes(float).columns):
+    for column in [name for name in QUANTITIES if name in added and name in table]:
         given = table.loc[added.index, column]
         if column not in _DEPTHS and (apart := (given - added[column]).abs() > 0.02 * given.abs()).any():
             rows = rows_text(sorted(added.index[apart]))

@@ -88,6 +88,10 @@ def test_a_footnote_digit_shows_as_text_among_a_workbooks_numbers(tmp_path):
         ("Fines,Passing 425|90,40", "fines passing_425"),
         ("Fines,Gravel|90,40", "fines gravel"),
         ("LL,PL,PI|70,25,15", "plasticity_index"),
+        ("w,Dry density (Mg/m3),Sr|28,1.93,95", "dry_unit_weight water_content"),
+        ("w,e|45,0.7", "void_ratio water_content"),
+        ("Dry density (Mg/m3),e|1.5,0.3", "dry_unit_weight void_ratio"),
+        ("LL,PL|66,66", "plasticity_index"),
         ("LL,PL|70,NP", "non_plastic"),
         ("LL,PL|24,NP", ""),
     ],
@@ -128,6 +132,9 @@ FULL = "Hole,Depth (m),w,LL,PL,Swell (%),Ps (kPa)|BH1,0.5,20,58,25,4.8,150|BH1,1
     ("text", "limits", "warning"),
     [
         (FULL + "||TP1,0.5,,82,25,,", [58, 61, 82], ""),
+        (FULL + "||Pit,,,82*,25*,,", [58, 61, 82], "Apart from the table"),
+        (FULL + "||Source 1,,,82,25,,", [58, 61, 82], "Apart from the table"),
+        ("id,LL,PL|A,60,25|B,64,29|Mittel,62,27|C,50,22", [60, 64, 62, 50], "Row 4 equals the mean"),
         (FULL + "||Garden,,,82,,,", [58, 61, 82], "Apart from the table"),
         (FULL + "||Job number,1234,,,,,|Tested by,JS,,,,,", [58, 61], "Left out"),
         (FULL + "|Note: BH1 was dry,,,,,,|WS2,1,,82,,,", [58, 61, 82], ""),
@@ -198,6 +205,7 @@ def test_a_particle_density_is_not_offered_as_a_swelling_pressure(reads, header)
     ("head", "soils"),
     [
         ("Swell (%),,|Vertical stress (kPa),Soil A,Soil B", ["Soil A", "Soil B"]),
+        ("Oedometer tests - Swell (%)|Vertical stress (kPa),London Clay,Gault", ["London Clay", "Gault"]),
         (",Swell (%),|Vertical stress (kPa),BH1,BH2", ["BH1", "BH2"]),
         ("Vertical stress (kPa),Swell (%),|,Sample 1,Sample 2", ["Sample 1", "Sample 2"]),
         ("Vertical stress (kPa),Clay A swell (%),Clay B swell (%)", ["Clay A", "Clay B"]),
@@ -211,6 +219,12 @@ def test_a_swell_column_for_each_soil(reads, head, soils):
         [soils[0], 25, 4.6],
         [soils[1], 25, 3.9],
     ]
+
+
+def test_every_column_of_numbers_that_is_not_used_is_named(reads):
+    reading = reads("Sample,LL,Bulk,Retained 2mm (%)|1,60,1.9,5")
+    assert not warnings_of(reading)
+    assert "not used: 'Bulk', 'Retained 2mm (%)'." in reading.remarks[-1].text
 
 
 def test_a_title_names_what_stands_under_the_loads(reads):

@@ -149,3 +149,8 @@ def test_the_refusal_of_several_sheets_offers_them_together(book):
     offered = shlex.split(str(refusal.value).partition("together with ")[2].removesuffix("."))[1::2]
     assert read(path, sheet=offered).table.index.tolist() == [1002, 1003, 2002, 2003]
     assert read(path, sheet=["BH 2", "bh 2"]).table.index.tolist() == [2, 3]
+
+
+def test_a_doubt_follows_its_value(book):
+    path = book({"BH1": HOLE, "BH2": HOLE.replace("4.6", "+4.61").replace("71", "711")})
+    assert read(path, sheet=["BH1", "BH2"]).doubts == {"liquid_limit": [2003], "swelling_strain": [2003]}

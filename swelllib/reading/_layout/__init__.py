@@ -163,8 +163,8 @@ def _with_headings(headers: list[str], titles: Rows, start: int, numeric: set[in
         # Past a title or an empty row, a row belongs only if it names a column that has no name.
         pairs = enumerate(zip(titles[number], headers, strict=False))
         names_a_column = any(at in numeric and is_known(cell, raw) and not own for at, (cell, own) in pairs)
-        adjoins = start - 2 <= number == top - 1
-        if (adjoins or names_a_column) and (headed := with_row_above(headers, titles[number], raw)):
+        adjoins = start - 2 <= number == top - 1 or not any(titles[number][1:])  # a title is over them all
+        if (adjoins or names_a_column) and (headed := with_row_above(headers, titles[number], numeric, raw)):
             headers, top = headed, number
             del titles[number]
     return headers

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from swelllib._vocabulary import is_hole_name, is_one_of, mentions
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
-from swelllib.reading._headers import case_in, is_known, meanings, split
+from swelllib.reading._headers import case_in, is_known, meanings, split, stem
 from swelllib.reading._numbers import is_measurement, is_missing, is_number
 
 # These belong to one specimen in one test. The other quantities belong to the soil, whatever the test.
@@ -21,15 +21,24 @@ def tidied(row: list[str]) -> list[str]:
     return [" ".join(cell.split()) if cell else cell for cell in row]
 
 
-def with_row_above(headers: list[str], row: list[str], raw: bool) -> list[str] | None:
+def with_row_above(headers: list[str], row: list[str], numeric: set[int], raw: bool) -> list[str] | None:
     """`headers` under the headings of `row`, or None if `row` is a title."""
-    if not any(row[1:]):  # a title such as "Swell (%)" may say what stands under the loads or the soils
-        titled = [_with_case(row[0], header) or header for header in headers]
-        return titled if titled != headers and not raw else None
+    if not any(row[1:]):
+        return None if raw else _under_title(headers, re.split(" [-–] |: ", row[0])[-1], numeric)
     about_the_job = row[0] not in headers and (mentions(row[0], "job") or is_hole_name(" ".join(row)))
     if about_the_job or any(map(is_number, row)):
         return None
     return _stacked(tidied(row), headers, raw, upper_is_title=True)[: len(headers)]
+
+
+def _under_title(headers: list[str], title: str, numeric: set[int]) -> list[str] | None:
+    """A title such as "Swell (%)" says what stands under each load, or under each name beside the loads."""
+    others = [header for at, header in enumerate(headers) if at in numeric and not is_known(header)]
+    names = [header for header in others if header == stem(header)]
+    has_loads = any(kilopascals(split(header, raw=False)[1] or "") for header in headers)
+    soils = names if has_loads and not mentions(" ".join(names), "changed", "additive") else []
+    titled = [_with_case(title, f"“{h}”" if h in soils else h) or h if h in others else h for h in headers]
+    return titled if titled != headers else None
 
 
 def with_row_below(headers: list[str], row: list[str], numeric: set[int], raw: bool) -> list[str] | None:

@@ -5,13 +5,15 @@ A row that has a result is left out only if its words or its arithmetic say that
 
 import re
 from collections import Counter
+from itertools import islice
 
 from swelllib._vocabulary import is_hole_name, label_kind, mentions
-from swelllib.reading._grid import Remarks, Rows, quoted, rows_text
+from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
 from swelllib.reading._layout.summaries import shape, summaries
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, is_unusable
 
 _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[备注].*|.*[:：]|[#*] .*", re.I)
+_MARKED = re.compile(r"\W?\d[\d.,]*\S?")  # 82*, or 5O for 50
 
 
 def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int], remarks: Remarks) -> None:
@@ -46,27 +48,24 @@ def _is_heading(row: list[str], numeric: set[int], width: int) -> bool:
 
 def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> Rows:
     """The notes among the last rows, which have half of a test's results at most."""
-    last: Rows = {}
+    last = {}
     for number, row in reversed(body.items()):
-        if 2 * sum(map(_is_result, _results(row, numeric))) > max(len(numeric), 2):
+        results = sum(_is_result(cell) for at, cell in enumerate(row) if cell and at in numeric)
+        if 2 * results > max(len(numeric), 2):
             break
-        last[number] = row
-    shapes = Counter(shape(_label(row)) for row in body.values()) if last else Counter()
+        last[number] = results
+    shapes = Counter(shape(_label(row)) for row in islice(reversed(body.values()), MARGIN))
     notes, apart, attached = {}, [], True
-    for number, row in reversed(last.items()):
-        label, results = _label(row), _results(row, numeric)
+    for number, results in reversed(last.items()):
+        label = _label(body[number])
         attached = attached and (number - 1 in body or number == next(iter(body)))
-        like_a_test = shapes[shape(label)] > 1
+        like_a_test = shapes[shape(label)] > 1 or is_hole_name(label)
         says_so = bool(_NOTE.fullmatch(label)) or mentions(label, "job")
-        if any(map(_is_result, results)):
-            is_note = says_so and not like_a_test
-            apart += [number] * (not (is_note or attached or like_a_test or _is_result(label)))
-        else:
-            mistyped = len(results) == len(numeric) > 1 and all(re.search(r"\d", cell) for cell in results)
-            is_note = says_so or not (attached and (like_a_test or mistyped))
-        if is_note:
-            notes[number] = row
-    if apart := [number for number in apart if not is_hole_name(_label(body[number]))]:
+        if (says_so and not like_a_test and results == 1) or not (results or (like_a_test and not says_so)):
+            notes[number] = body[number]
+        elif not (attached or like_a_test or _is_result(label)):
+            apart.append(number)
+    if apart:
         remarks.warn(f"Apart from the table, but read as a test: {rows_text(apart)}. Delete any note.")
     return notes
 
@@ -75,12 +74,8 @@ def _label(row: list[str]) -> str:
     return next(filter(None, row))
 
 
-def _results(row: list[str], numeric: set[int]) -> list[str]:
-    return [cell for at, cell in enumerate(row) if cell and at in numeric]
-
-
 def _is_result(cell: str) -> bool:
-    return is_measurement(cell) or is_missing(cell) or is_unusable(cell)
+    return is_measurement(cell) or is_missing(cell) or is_unusable(cell) or bool(_MARKED.fullmatch(cell))
 
 
 def holes_in_headings(rows: Rows) -> dict[int, str]:

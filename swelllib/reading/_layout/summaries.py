@@ -23,7 +23,7 @@ _MOST_SEARCHED = 2_000  # rows, for means that have no word
 
 def shape(label: str) -> str:
     """What the names BH1-A and BH12-C have in common."""
-    return re.sub(r"\d+|\b[A-Z]\b", "0", label)
+    return re.sub(r"\d+|\b[A-Z]\b", "#", label)
 
 
 def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]:
@@ -124,9 +124,13 @@ def _is_statistic(row: Floats, tests: Floats, extreme: bool, varied: int) -> boo
 
 
 def _unlabelled(rows: list[list[str]], values: Floats) -> list[int]:
-    """The means and sums with no word: in the last row, or in one that lacks a name or a depth."""
-    lacking = ([at for at, row in enumerate(rows) if not _cell(row, place)] for place in range(3))
-    ends = {len(rows) - 1, *chain.from_iterable(own for own in lacking if len(own) <= len(rows) / 2)}
+    """The means and sums with no known word: in the last row, or in one whose name or depth is odd."""
+    ends = {len(rows) - 1}
+    for place in range(3):
+        named = [shape(cell := _cell(row, place)) != cell for row in rows]  # with a number or a letter
+        filled = [bool(_cell(row, place)) for row in rows]
+        usual = next((own for own in (named, filled) if sum(own) >= len(rows) / 2), [])
+        ends.update(at for at, is_usual in enumerate(usual) if not is_usual)
     found, start = [], 0
     for at in sorted(ends) if rows else ():
         if any(

@@ -11,9 +11,6 @@ from swelllib.reading._grid import Remarks, rows_text
 from swelllib.reading._numbers import is_missing, is_number, value_of
 
 ASSUMED = re.compile(r"#|\(?assumed\)?", re.IGNORECASE)
-_NOT_ADDED = re.compile(
-    r"\b(no|not|without|untreated|before|fragments?|pieces|traces?|nodul\w+|concretions?)\b", re.I
-)
 _NONE = re.compile(r"0|(nil|no|non|not|natural|un\w+)\b", re.IGNORECASE)
 _DOSE = re.compile(r"\d ?%(?: of)?(?: ?\w+){1,2}")
 _STATE = ("water_content", "bulk_unit_weight", "dry_unit_weight", "suction")  # what remoulding changes
@@ -152,7 +149,7 @@ def _on_additives(record: Record) -> list[str]:
     return [
         clause
         for clause in clauses
-        if clause and mentions(clause, "additive") and not _NOT_ADDED.search(clause)
+        if clause and mentions(clause, "additive") and not mentions(clause, "not_added")
     ]
 
 
