@@ -11,7 +11,7 @@ import typer
 import swelllib
 from swelllib import InputError
 from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._running import TIMEOUT, NotebookError, collection
+from swelllib._running import TIMEOUT, NotebookError, collection, staging
 
 if TYPE_CHECKING:
     from swelllib._site import Run
@@ -70,7 +70,6 @@ def reproduce(
 ) -> None:
     """Run the notebooks; write the conclusions, the ledger of claims, the figures and a site."""
     from swelllib import _site
-    from swelllib._running.destination import replacing
 
     if not 0 < timeout <= 1e6:
         raise InputError(f"--timeout takes seconds, above 0 and up to a million; got {timeout:g}.")
@@ -95,7 +94,7 @@ def reproduce(
             out = Path("replication")
     skipped = {Path("notebooks", path) for path in collection.select() if path not in notebooks}
     expected = {*collection.shipped(), *map(Path, ["index.html", *written])} - skipped
-    with replacing(out, sorted(expected)) as workspace:
+    with staging(out, "reproduce", expected=sorted(expected)) as workspace:
         collection.copy(workspace)
         run, unjudged = work(workspace, run=partial(_run_with_progress, workspace, jobs, timeout))
         for problem in [*run.failures.values(), *unjudged]:

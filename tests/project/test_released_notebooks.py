@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from swelllib._running import execute
-from swelllib._running.kernels import Kernels
+from swelllib._running import Kernels, execute
 
 RELEASES = Path(__file__).with_name("releases")
 

@@ -18,8 +18,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import swelllib
 from swelllib import InputError
-from swelllib._running import NotebookError, collection, execute
-from swelllib._running.destination import replacing
+from swelllib._running import NotebookError, collection, execute, staging
 from swelllib._vocabulary import DATA, NOTEBOOKS
 
 PAPER = r"""# Smith (2030): does clay swell?
@@ -237,10 +236,13 @@ def test_second_run_removes_what_is_stale_and_keeps_the_users_files(whole, proje
 @pytest.mark.parametrize("ours_once", [False, True])
 def test_users_file_is_never_overwritten(tmp_path, ours_once):
     if ours_once:
-        with replacing(tmp_path, []) as workspace:
+        with staging(tmp_path, "reproduce", expected=[]) as workspace:
             (workspace / "claims.csv").write_bytes(b"ours")
     (tmp_path / "claims.csv").write_bytes(b"mine")
-    with pytest.raises(InputError, match="would be overwritten"), replacing(tmp_path, []) as workspace:
+    with (
+        pytest.raises(InputError, match="would be overwritten"),
+        staging(tmp_path, "reproduce", expected=[]) as workspace,
+    ):
         (workspace / "claims.csv").write_bytes(b"new")
     assert contents(tmp_path) == {"claims.csv": b"mine"}
 
@@ -269,7 +271,7 @@ def test_bad_options_exit_2(project, cli, arguments, message):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_interrupt_leaves_no_kernel_and_the_earlier_result_whole(whole, tmp_path, has_ended, name):
     marks = tmp_path / "marks"
     marks.mkdir()
@@ -284,6 +286,9 @@ def test_interrupt_leaves_no_kernel_and_the_earlier_result_whole(whole, tmp_path
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         encoding="utf-8",
+        preexec_fn=lambda: signal.signal(
+            getattr(signal, name.replace("KILL", "INT")), signal.SIG_DFL
+        ),  # may be ignored
     ) as process:
         while process.poll() is None and not any(marks.iterdir()):
             time.sleep(0.1)
