@@ -1,4 +1,4 @@
-"""The Buzzi notebooks on other data and other settings: they run, compare nothing and drop the findings."""
+"""The Buzzi notebooks on other data and other settings: they run, and drop what is true of the paper only."""
 
 import numpy as np
 import pandas as pd
@@ -100,9 +100,11 @@ def test_the_lost_digit_changes_the_prose_and_leaves_both_verdicts(run_notebook)
     assert (row["computed"], row["computed_corrected"]) == ("0.6223", "0.7010")
 
 
-def test_other_exponents_are_not_held_against_the_paper(run_notebook):
+def test_exponents_that_the_user_sets_are_the_ones_judged(run_notebook):
     result = run_notebook("buzzi2010/fig01_collapse_1d", a=1, b=2)
-    assert result.claims == []
+    assert [(row["quantity"], row["verdict"]) for row in result.claims] == [
+        ("1-D: good correlation, as R2", "differs")
+    ]
     assert "62%" in result.text  # R2 is 0.6223 by scipy.stats.linregress
 
 
