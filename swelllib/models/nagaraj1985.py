@@ -418,7 +418,7 @@ _MODELS = (
         doubts=_too_high,
         no_answer=f"{_NO_SOLUTION}, or none that gives a swell",
         caveat="our extension of Eq. 18 to loads other than 10 kPa, by default the overburden; "
-        "about three times the source's measured swell",
+        "too high for the source's small swells, and half of its largest",
         format_1=_FIRST_STRAIN,
         written=_WRITTEN_PRESSURE + _WRITTEN_STRAIN,
         source_tables=_TABLES,

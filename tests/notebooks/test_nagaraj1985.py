@@ -249,16 +249,16 @@ def other_tests(tmp_path):
     ("notebook", "parameters", "said", "unsaid"),
     [
         ("paper", ["data"], "data | 11 | 10 |", "The algebra and the arithmetic hold"),
-        ("paper", ["data", "calibration_data"], "calibration_data | 11 | 10 |", "Only Eq. 18"),
+        ("paper", ["data", "calibration_data"], "refitted to the tests given", "Only Eq. 18"),
         ("fig03_stress_paths", ["data"], "four times too steep", "suits the first test"),
         ("fig04_design_chart", ["data"], "no solution: 1 of 11", "23/64"),
     ],
 )
-def test_notebook_on_other_data_compares_nothing(
+def test_notebook_on_other_data_compares_no_printed_number(
     run_notebook, other_tests, notebook, parameters, said, unsaid
 ):
     run = run_notebook(f"nagaraj1985/{notebook}", **dict.fromkeys(parameters, other_tests))
-    assert run.claims == []
+    assert all(claim["kind"] == "judgement" and claim["tests"] for claim in run.claims)
     assert said in run.text
     assert unsaid not in run.text
 
