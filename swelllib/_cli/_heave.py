@@ -57,7 +57,7 @@ def heave(
     constants: Constants = None,
 ) -> None:
     """Add swelling up to a heave in mm for each borehole, and write a report."""
-    from swelllib._running.folder import FILES, find_calibration, protect, write_report
+    from swelllib._running import FILES, find_calibration, protect, write_report
 
     fit = find_calibration(fit) if fit else None
     out = out or (_OUT / "heave" if fit and fit.resolve().parent == _OUT.resolve() else _OUT)

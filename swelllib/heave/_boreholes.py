@@ -8,7 +8,7 @@ import pandas as pd
 
 from swelllib._vocabulary import InputError, listed, rows_of, words
 from swelllib.heave._ground import GEOMETRY, Design, layers_of, slices_of
-from swelllib.heave._holes import by_holes, hole_names
+from swelllib.heave._holes import by_holes, could_name_holes, hole_names
 from swelllib.heave._samples import TEST, WEIGHTS, Layer, Sample, layers_around, samples_of
 from swelllib.heave._sum import PAVEMENT, Heave, estimate, from_tests, soil_inputs, under_load
 from swelllib.models import Model
@@ -136,6 +136,8 @@ def _warnings(rows: pd.DataFrame, samples: list[Sample], layers: list[Layer], de
     tops = {number: sample.top for sample in samples for number in sample.rows}
     if not samples[0].hole and not pd.Series(tops, rows.index).dropna().is_monotonic_increasing:
         found.append("The depths are out of order. If there are several holes, head their column 'Borehole'.")
+    if not samples[0].hole:
+        found += [f"If column '{name}' names holes, head it 'Borehole'." for name in could_name_holes(rows)]
     base, end = design.founding_depth, design.active_depth or inf
     reaches = [
         max(layer.sample.top - max(layer.top, base), min(layer.bottom, end) - layer.sample.bottom)

@@ -92,7 +92,8 @@ def layers_of(profile: pd.DataFrame) -> pd.DataFrame:
             row = wrong.idxmax()
             raise InputError(
                 f"Layer {row} has {what} {depths[row]:g} m, but the thicknesses put it from {top[row]:g} to "
-                f"{bottom[row]:g} m. List every layer of one profile, from the surface down, with no gap."
+                f"{bottom[row]:g} m. List every layer of one profile, from the surface down, with no gap. "
+                "If the thickness is a specimen's, set it aside with --column 'HEADER=keep'."
             )
     bulk = given.bulk_unit_weight.fillna(given.dry_unit_weight * (1 + given.water_content / 100))
     return layers.assign(thickness=thickness, top_depth=top, bottom_depth=bottom, bulk_unit_weight=bulk)

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
 import pandas as pd
 
-from swelllib._vocabulary import label_columns, listed
+from swelllib._vocabulary import QUANTITIES, label_columns, label_kind, listed
 from swelllib.heave._ground import TOUCHING
 
 _NAMES_A_HOLE = re.compile(r"(BH|TP|WS|borehole|pit)[-_ ]?\d+([a-z](?![a-z\d]))?", re.IGNORECASE)
@@ -40,6 +41,19 @@ def _names(cells: Iterable[object]) -> list[str]:
     return names[1:]
 
 
+def could_name_holes(table: pd.DataFrame) -> list[str]:
+    """The columns of unknown meaning whose short labels divide the rows into blocks."""
+
+    def divides(labels: list[str]) -> bool:
+        blocks = [label for label, _ in groupby(labels)]
+        return 1 < len(blocks) == len(set(blocks)) <= len(labels) / 2 and max(map(len, blocks)) < 12
+
+    unknown = (
+        name for name in table if name not in (*QUANTITIES, "non_plastic") and not label_kind(str(name))
+    )
+    return [name for name in unknown if divides(_names(table[name]))]
+
+
 def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:
     """From pairs of a hole and a sentence: each sentence once, after the holes that it is about."""
     names: dict[str, list[str]] = {}
@@ -50,4 +64,4 @@ def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:
 
 def called(name: str) -> str:
     """A hole's name as a sentence has it."""
-    return f"hole {name}" if name.isdigit() else name
+    return f"Hole {name}" if name.isdigit() else name

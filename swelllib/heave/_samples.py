@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from swelllib._vocabulary import InputError, listed, mentions, words
+from swelllib._vocabulary import QUANTITIES, InputError, listed, mentions, words
 from swelllib.heave._ground import GEOMETRY, layers_of
 
 TEST = ("swelling_strain", "vertical_stress", "swelling_pressure")
@@ -32,7 +32,7 @@ class Sample:
 
     @property
     def place(self) -> str:
-        return f"{self.top:g} m" if self.top == self.bottom else f"{self.top:g} to {self.bottom:g} m"
+        return " to ".join(f"{round(depth, 2):g}" for depth in sorted({self.top, self.bottom})) + " m"
 
     def results(self, name: str) -> list[Any]:
         return list(dict.fromkeys(row[name] for row in self.rows.values() if name in row))
@@ -119,7 +119,7 @@ class Layer:
 
 
 def samples_of(hole: str, rows: pd.DataFrame) -> list[Sample]:
-    """The samples of one hole, from the top down. A row with no depth is in none of them."""
+    """The samples of one hole, from the top down. Results with no depth are in none of them."""
     try:
         logged = layers_of(rows)
         tops, bottoms, keys = logged.top_depth, logged.bottom_depth, logged.index
@@ -128,6 +128,9 @@ def samples_of(hole: str, rows: pd.DataFrame) -> list[Sample]:
         if given.top_depth.isna().all() and given.thickness.notna().any():
             raise
         tops = given.top_depth.fillna(given.depth).fillna(given.bottom_depth)
+        # A row with nothing but a swell test is another load on the sample above it.
+        measured = rows[[name for name in rows if name in QUANTITIES and name not in TEST]]
+        tops = tops.mask(measured.isna().all(axis="columns"), tops.ffill())
         bottoms, keys = given.bottom_depth.fillna(tops + given.thickness).fillna(tops), tops.round(2)
     found: dict[float, Sample] = {}
     records = zip(keys, tops.round(9), bottoms.round(9), rows.index, rows.to_dict("records"), strict=True)

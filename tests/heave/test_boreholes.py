@@ -144,13 +144,14 @@ B,1,2,clay,66,25,24,1.55"""
 
 
 def test_rows_at_one_depth_are_one_sample_whose_test_is_that_nearest_the_grounds_stress(saved):
-    rows = "A,1,68,25,21,,,,200\nA,1,,,23,1.6,100,1.5,\nA,1,,,,1.6,25,4,\nA,1,,,,1.6,5,7,"
+    rows = "A,1,68,25,21,,,,200\nA,1,,,23,1.6,100,1.5,\nA,1,,,,1.6,25,4,\nA,,,,,,5,7,"
     found = saved(f"Hole,Depth (m),{SOIL},{TEST}\n{rows}", active_depth=2)
     moved = quad(lambda z: 4 * np.log(200 / (12 + 1.6 * 9.81 * 1.22 * z)) / np.log(200 / 25), 0, 2)[0]
     assert found["heave_mm"] == by_hand([2, 68, 25, 22, 1.6])
     assert [found["measured_heave_mm"], found["adjusted_heave_mm"]] == pytest.approx(
         [80, 10 * moved], abs=0.01
     )
+    assert (found["layers"][0]["rows"], found["warnings"]) == ([2, 3, 4, 5], [])
     assert "water content is the mean of 21 and 23" in found["layers"][0]["assumed"]
 
 
@@ -180,12 +181,23 @@ def test_without_a_model_the_nearest_test_speaks_for_an_untested_layer(saved):
 def test_a_hole_whose_tests_rise_more_than_the_worst_is_named(saved):
     found = saved(f"Pit,Thickness (m),{SOIL},Swell (%)\n1,2,72,25,20,1.6,4\n2,2,55,25,24,1.55,9")
     assert list(heaves(found)) == ["1", "2"]
-    assert "By its swell tests hole 2 rises more: 180 mm." in found["summary"]
+    assert "By its swell tests Hole 2 rises more: 180 mm." in found["summary"]
 
 
 def test_holes_that_are_not_named_are_suspected(saved):
     found = saved(f"Depth (m),{SOIL}\n1,68,25,20,1.6\n2,68,25,22,1.6\n1.2,68,25,24,1.6")
     assert "several holes" in found["warnings"][0]
+    found = saved(THICKNESSES.replace("Borehole", "Wing").replace("BH", "W"))
+    assert found["warnings"] == ["If column 'Wing' names holes, head it 'Borehole'."]
+    assert "one profile, 6 m deep" in str(found["summary"])
+
+
+def test_a_doubtful_value_is_marked_beside_its_layer(saved):
+    found = saved(f"Thickness (m),{SOIL}\n1,72,27,28,1.93\n1,72,27,24,1.55")
+    assert ["its dry unit weight is doubtful" in layer["assumed"] for layer in found["layers"]] == [
+        True,
+        False,
+    ]
 
 
 def test_a_short_line_is_not_carried_to_the_grounds_stress(saved):

@@ -154,7 +154,7 @@ def _assumptions(found: Findings) -> Iterator[str]:
         yield f"Assumptions were made in {some:,} of {count(len(assumed), 'layer')}: the report lists them."
     if where := _places(found, lambda h: h.tested.slices.query("inert").layer.unique()):
         yield f"Taken not to swell: {where}."
-    depths = sorted({f"{hole.profile.bottom_depth.max():g}" for hole in found.holes}, key=float)
+    depths = sorted({f"{hole.profile.bottom_depth.max():.3g}" for hole in found.holes}, key=float)
     span = depths[0] if len(depths) == 1 else f"{depths[0]} to {depths[-1]}"
     if not found.worst.name and len(found.worst.profile) > 1:
         yield f"No holes are named, so all rows are taken as one profile, {span} m deep."
