@@ -8,7 +8,7 @@ from typing import Any
 from swelllib import claims
 from swelllib._running import NotebookError, collection, parameter_names
 from swelllib._site._run import Replication, Run
-from swelllib._vocabulary import NOTEBOOKS, InputError, locate
+from swelllib._vocabulary import NOTEBOOKS, InputError, locate, sentence
 from swelllib.reading import Reading
 
 Runner = Callable[[Sequence[Path], Mapping[Path, Mapping[str, Any]]], dict[Path, NotebookError]]
@@ -59,7 +59,7 @@ def replicate(
     given = f"../../{table.as_posix()}"
     stopped = run(list(notebooks), {path: dict.fromkeys(names, given) for path, names in notebooks.items()})
     refusals = {
-        path: error.message.partition(" It has ")[0]  # the page lists the columns once
+        path: _need(error.message, table.name)
         for path, error in stopped.items()
         if error.name == InputError.__name__
     }
@@ -74,6 +74,12 @@ def replicate(
     claims.write_table(workspace, "replication", (conclusion.record() for conclusion in conclusions))
     replication = Replication(reading, table, shlex.join(options), refusals, originals)
     return Run(findings, conclusions, failures, partial=False, replication=replication), unjudged
+
+
+def _need(refusal: str, file: str) -> str:
+    """A notebook's refusal, less the file's name and its columns, which the page gives once."""
+    text = refusal.partition(" It has ")[0].replace(f"{file} has", "Your table has").removeprefix(f"{file}: ")
+    return sentence(" ".join(text.split()).removesuffix("."))
 
 
 def _gathered(workspace: Path, notebooks: Sequence[Path], failures: Mapping[Path, object]) -> claims.Findings:
