@@ -9,6 +9,7 @@ import typer
 
 import swelllib
 from swelllib._cli._read import Columns, Constants, Excel, Sheet, echo_csv
+from swelllib._running import find_calibration
 from swelllib._vocabulary import QUANTITIES, InputError
 
 if TYPE_CHECKING:
@@ -41,7 +42,6 @@ def predict(
     from dataclasses import replace
 
     from swelllib._gaussian import LEARNED, UNTAUGHT
-    from swelllib._running.folder import find_calibration
     from swelllib.models import get
     from swelllib.reports import remarks
     from swelllib.results import load_stored

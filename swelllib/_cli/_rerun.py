@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._running import NotebookError
-from swelllib._vocabulary import NOTEBOOKS, QUANTITIES, InputError, locate
+from swelllib._running import FILES, NotebookError, protect, staging, write_report
+from swelllib._vocabulary import NOTEBOOKS, QUANTITIES, InputError, csv_files, csv_text, excel_name, locate
 
 _TEMPLATE = NOTEBOOKS / "your_data" / "rerun.ipynb"
 _SUMMARY = "summary.csv"
@@ -50,8 +50,6 @@ def rerun(
 
 def _run(file: str, out: Path, options: dict[str, Any]) -> list[dict[str, Any]]:
     """Write one report, say what it found, and return its rows of the summary."""
-    from swelllib._running.folder import write_report
-
     results = write_report(_TEMPLATE, locate(file), out, options)
     name, fit = results["input"]["name"], shlex.quote(str(out / "results.json"))
     typer.echo(f"{name}: {results['rows_read']:,} row{'s' * (results['rows_read'] != 1)} read.")
@@ -91,9 +89,6 @@ def _summary(target: str, results: dict[str, Any]) -> dict[str, Any]:
 def _run_all(files: list[str], out: Path, options: dict[str, Any]) -> int:
     """A folder for each file and a summary; returns the exit status."""
     import pandas as pd
-
-    from swelllib._running.folder import FILES, protect, staging
-    from swelllib._vocabulary import csv_files, csv_text, excel_name
 
     folders = _folders(files)
     protect(

@@ -3,4 +3,4 @@
 from swelllib._gaussian._algebra import Posterior, matern, squared_distances, weighted_scatter
 from swelllib._gaussian._inputs import INPUTS, expected_sign
 from swelllib._gaussian._learned import FAR, LEARNED, UNTAUGHT, LearnedModel, ProcessFit
-from swelllib._gaussian._process import Axes, Process, Rows, learn
+from swelllib._gaussian._process import Axes, Process, Rows

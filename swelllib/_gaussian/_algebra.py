@@ -19,9 +19,9 @@ Covariance: TypeAlias = Callable[[Array], tuple[Array, Callable[[Array], Array]]
 
 
 def squared_distances(first: Array, second: Array) -> Array:
-    """Between each row of `first` and each row of `second`."""
-    lengths = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1)
-    return np.maximum(lengths - 2 * first @ second.T, 0)
+    """Between each row of `first` and each row of `second`, or of each pair in two stacks of them."""
+    lengths = (first**2).sum(axis=-1)[..., None] + (second**2).sum(axis=-1)[..., None, :]
+    return np.maximum(lengths - 2 * first @ second.swapaxes(-1, -2), 0)
 
 
 def matern(squared: Array) -> tuple[Array, Array]:

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from swelllib._gaussian._algebra import squared_distances
+from swelllib._gaussian._fitting import Search, taught, untaught
 from swelllib._gaussian._inputs import INPUTS, chosen
-from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows, learn
+from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models import Model, Soils, find_soils
+from swelllib.models import Codes, Model, Soils, find_soils, unlearnt_ranges
 from swelllib.regression import Array, Fit, Mask, Scale, Terms, cross_validate, t_value
 
 FAR = "far from every test"
@@ -56,10 +57,10 @@ class ProcessFit(Fit):
 
     def gradient(self, terms: Terms) -> Array:
         process, rows = self.process, self.specimens(terms)
-        centre, slopes = process.standard(rows)[0], []
+        centre, slopes = process.joint(rows)[0], []
         for name, value in process.settings.items():
             nudged = replace(process, settings={**process.settings, name: value * (1 + 1e-5)})
-            slopes.append((nudged.standard(rows)[0] - centre) / (value * 1e-5))
+            slopes.append((nudged.joint(rows)[0] - centre) / (value * 1e-5))
         return np.column_stack(slopes)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
@@ -127,10 +128,10 @@ class LearnedModel(Model):
         if by is not None and by not in table:
             raise InputError(f"There is no column '{by}' to group by.")
         used = table[replace(self, fit=None).usable(table)]
-        codes = find_soils(used, by)[1]
+        codes, measured = find_soils(used, by)[1], used[self.target].to_numpy(float)
 
         def fit_and_predict(kept: Mask, left_out: Mask) -> Array:
-            process = self.learn(used[kept], codes[kept])
+            process = self.learn(self.candidates(used[kept]), measured[kept], _labels(codes[kept]))[0]
             return process.median(
                 process.specimens(self.candidates(used[left_out]), _labels(codes[left_out]))
             )
@@ -146,19 +147,32 @@ class LearnedModel(Model):
         names = dict.fromkeys([*(name for name in INPUTS if name in table), *self.use])
         return _columns(table, [name for name in names if name != self.target])
 
-    def learn(self, used: pd.DataFrame, codes: pd.DataFrame, unit: str = "") -> Process:
-        measured = used[self.target].to_numpy(float)
-        return learn(self.target, self.candidates(used), measured, _labels(codes), unit, self.use)[0]
+    def learn(
+        self, columns: Mapping[str, Array], measured: Array, labels: Mapping[str, Codes], unit: str = ""
+    ) -> tuple[Process, Codes]:
+        """A process on `candidates`, and the rows that it holds. `unit` is the label of a new soil."""
+        process, held = untaught(self.target, columns, measured, labels, self.use)
+        return taught(self.prepared(process), labels[unit][held] if unit else None), held
+
+    def prepared(self, process: Process) -> Process:
+        """Where a subclass may change what the process believes before it sees the tests."""
+        return process
 
     def fitted(self, used: pd.DataFrame, soils: Soils | None, codes: pd.DataFrame) -> "LearnedModel":
         """`calibrate`, on usable rows whose soils have been found."""
-        process = self.learn(used, codes, soils.unit if soils else "")
-        # A quantity that never varied is no input, but the calibration holds at that value only.
-        columns = self.candidates(used)
+        columns, measured = self.candidates(used), used[self.target].to_numpy(float)
+        process = self.learn(columns, measured, _labels(codes), soils.unit if soils else "")[0]
+        if np.ptp(measured) == 0:
+            raise InputError("The target is constant, so there is nothing to explain.")
+        # A quantity that never varied may be no input, but the calibration holds at that value only.
         known = [*process.names, *(n for n, values in columns.items() if np.ptp(values) == 0)]
         ranges = {name: (float(np.nanmin(columns[name])), float(np.nanmax(columns[name]))) for name in known}
-        fit = ProcessFit.of(process, len(used), process.settings_covariance())
-        return self.holding(fit, ranges=ranges, soils=soils, caveat="")
+        settings = np.array(list(process.settings.values()))
+        fit = ProcessFit.of(
+            process, len(used), Search(process).doubt(np.log(settings)) * np.outer(settings, settings)
+        )
+        unlearnt = unlearnt_ranges(used, self.target, process.names)
+        return self.holding(fit, ranges=ranges, soils=soils, caveat="", unlearnt=unlearnt)
 
     def holding(self, fit: ProcessFit, **fields: Any) -> "LearnedModel":
         """This model with `fit` as its calibration."""
@@ -173,7 +187,12 @@ class LearnedModel(Model):
         if self.fit is None:
             columns, measured = self.candidates(table), _columns(table, [self.target])[self.target]
             rows = np.isfinite(measured)
-            names = chosen({name: values[rows] for name, values in columns.items()}, measured[rows], self.use)
+            names = chosen(
+                {name: values[rows] for name, values in columns.items()},
+                measured[rows],
+                self.target,
+                self.use,
+            )
             return {name: columns[name] for name in names or columns}
         if missing := self.missing(table):
             raise InputError(f"{self.id} needs a column for {', '.join(missing)}.")

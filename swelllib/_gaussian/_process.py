@@ -1,33 +1,27 @@
-"""The Gaussian process for swelling, on arrays. notebooks/studies/gaussian_process.ipynb derives it.
+"""A fitted Gaussian process for swelling, on arrays. notebooks/studies/gaussian_process.ipynb derives it.
 
-Its covariance adds up a constant, a plane, a smooth surface, an offset for each soil and site, a tilt for
-each soil, and scatter. How large each part is, and how quickly the surface bends, are its settings.
+Its mean is the plane that soil mechanics expects. Its covariance adds up a constant, planes, a smooth and a
+rough surface, offsets and scatter. Its settings name the parts that it has, and give their sizes.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from swelllib._gaussian._algebra import Posterior, matern, most_probable, squared_distances, weighted_scatter
-from swelllib._gaussian._inputs import INPUTS, Input, chosen
-from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models import Codes, are_replicated
+from swelllib._gaussian._algebra import Posterior, matern, squared_distances
+from swelllib._gaussian._inputs import INPUTS, known_of
+from swelllib._vocabulary import QUANTITIES
+from swelllib.models import Codes
 from swelllib.regression import Array, Mask, t_value
 
-# The cost grows with the cube of the rows, so a large table is sampled.
-MOST_TESTS = 1500
+_SLOPE_DOUBT = 0.6  # the standard deviation of an expected slope, as a share of it
 MOST_FOR_SETTINGS = 300
-_BLOCK = 500  # rows predicted at a time
-_FEWEST_TESTS = 4
-_STRAIN_KNEE = 10.0  # %; errors are taken as even below it, and as proportional above
-# Each setting has a log-normal prior: its median, on standardised scales, and the spread of its logarithm.
-_PRIORS = {"plane": 1.0, "surface": 0.5, "offset": 0.3, "tilt": 0.3, "scatter": 0.2, "gap": 0.2}
-_SPREAD, _LENGTH_SPREAD = 1.0, 0.75
-_LOG_BOUNDS = (-7.0, 5.0)
+_BLOCK = 200  # rows predicted at a time
+_MOST_COMPARED = 500  # tests among which the influence of one is judged
 
 
 class Rows(NamedTuple):
@@ -36,8 +30,28 @@ class Rows(NamedTuple):
     inputs: Array
     labels: Codes
 
+    @classmethod
+    def of(cls, columns: Mapping[str, Array], labels: Mapping[str, Codes]) -> "Rows":
+        inputs = np.column_stack(list(columns.values()))
+        return cls(inputs, np.array(list(labels.values()), np.intp).reshape(len(labels), len(inputs)).T)
+
     def take(self, rows: Mask | Codes | slice) -> "Rows":
         return Rows(self.inputs[rows], self.labels[rows])
+
+    def distinct(self, *others: Array) -> Codes:
+        """The same number for rows that agree in every input and label, and in the `others`."""
+        table = np.column_stack([np.nan_to_num(self.inputs, nan=-np.inf), self.labels, *others])
+        return np.unique(table, axis=0, return_inverse=True)[1].ravel()
+
+    def completed(self, tests: "Rows", names: Sequence[str], kinds: Sequence[str]) -> "Rows":
+        """With each soil's properties from `tests`: laboratories often give them for one specimen only."""
+        gaps = np.isnan(self.inputs) & [name in INPUTS and not INPUTS[name].state for name in names]
+        if "soil" not in kinds or not gaps.any():
+            return self
+        place = kinds.index("soil")
+        by_soil = pd.DataFrame(tests.inputs).groupby(tests.labels[:, place])
+        settled = by_soil.min().where(by_soil.nunique() == 1).reindex(self.labels[:, place])
+        return self._replace(inputs=np.where(gaps, settled, self.inputs))
 
 
 class Axes(NamedTuple):
@@ -46,11 +60,6 @@ class Axes(NamedTuple):
     knee: Array
     centre: Array
     spread: Array
-
-    @classmethod
-    def of(cls, values: Array, knee: Array) -> "Axes":
-        bent = np.arcsinh(values / knee)
-        return cls(knee, np.nanmean(bent, axis=0), np.nanstd(bent, axis=0))
 
     def forward(self, values: Array) -> Array:
         return (np.arcsinh(values / self.knee) - self.centre) / self.spread
@@ -61,7 +70,10 @@ class Axes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """A fitted process. Its fields are all that a prediction needs, and are what results.json stores."""
+    """Its fields are all that a prediction needs, and are what results.json stores.
+
+    The defaults after `widening` give the process of format 2, which took everything from its tests.
+    """
 
     target: str
     names: tuple[str, ...]
@@ -75,42 +87,41 @@ class Process:
     settings: Mapping[str, float]
     widening: tuple[tuple[float, int], ...] = ()
     """For a soil that it has met, then for a new one: a factor on the interval, and degrees of freedom."""
+    slopes: Array = field(default_factory=lambda: np.empty(0))
+    """The expected slope of each input on the standardised scales: a row for each family."""
+    draws: Array = field(default_factory=lambda: np.empty(0))
+    """Other settings that the tests allow, a row each. The variance is averaged over them."""
+    loads: Array = field(default_factory=lambda: np.empty(0))
+    """The loads at which swell is kept from rising, in order. A straight line joins them."""
+    headroom: float = 0
+    """How far a median may lie above the greatest measurement, on the fitted scale; 0 for no limit."""
 
     def specimens(self, columns: Mapping[str, Array], labels: Mapping[str, Codes]) -> Rows:
         """Rows to predict. A property that a row lacks is taken from the tests of its soil."""
-        rows = _rows(
-            {name: columns[name] for name in self.names}, {kind: labels[kind] for kind in self.kinds}
-        )
-        return _completed(rows, self.tests, self.names, self.kinds)
+        rows = Rows.of({name: columns[name] for name in self.names}, {k: labels[k] for k in self.kinds})
+        return rows.completed(self.tests, self.names, self.kinds)
 
     def interval(self, rows: Rows, new: Mask, level: float = 0.9) -> Array:
         """Columns of the median and its lower and upper bounds. `new` marks soils that it has not met."""
-        centre, variance = self.standard(rows)
+        centre, variance = np.hstack([(self._falling(part), self._variance(part)) for part in _blocks(rows)])
         met, *others = (factor * t_value(freedom, level) for factor, freedom in self.widening)
         margin = np.where(new, max([met, *others]), met) * np.sqrt(variance)
-        return self.restored(np.column_stack([centre, centre - margin, centre + margin]))
-
-    def standard(self, rows: Rows) -> tuple[Array, Array]:
-        """The mean and variance of one new test on the fitted scale."""
-        parts = [
-            self.posterior.predict(self.covariance(block, self.tests), self._variance(block))
-            for block in _blocks(rows)
-        ]
-        return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+        return self.restored(
+            np.column_stack([*self._capped(np.array([centre, centre - margin])), centre + margin])
+        )
 
     def median(self, rows: Rows) -> Array:
-        """As the first column of `interval`, at a small part of its cost."""
-        means = [self.covariance(block, self.tests) @ self.posterior.weights for block in _blocks(rows)]
-        return self.restored(np.concatenate(means))
+        """As the first column of `interval`, at a part of its cost."""
+        return self.restored(self._capped(np.hstack([self._falling(block) for block in _blocks(rows)])))
 
     def joint(self, rows: Rows, average: bool = False) -> tuple[Array, Array]:
-        """The mean of `rows` on the fitted scale, and their covariance less the scatter.
+        """The mean of `rows` on the fitted scale and their covariance less the scatter, by `settings` alone.
 
         With `average`, they are of a soil that has no offset or tilt of its own.
         """
-        cross = self.covariance(rows, self.tests, average)
-        remaining = self.covariance(rows, rows, average) - cross @ self.posterior.precision @ cross.T
-        return cross @ self.posterior.weights, remaining
+        cross = self.covariance(rows, self.tests, average)[0]
+        remaining = self.covariance(rows, rows, average)[0] - cross @ self.posterior.precision @ cross.T
+        return self.expected(rows) + cross @ self.posterior.weights, remaining
 
     def restored(self, standard: Array) -> Array:
         """From the fitted scale to the target's unit, and no lower than a soil can go."""
@@ -118,14 +129,17 @@ class Process:
 
     def left_out(self, groups: Codes | None = None) -> Array:
         """Each test's prediction without it, or its group, with the settings as they are."""
-        return self.restored(self.posterior.values - self.posterior.left_out(groups)[0])
+        return self.restored(self.target_axis.forward(self.measured) - self.posterior.left_out(groups)[0])
 
     def influence(self, rows: Rows, measured: Array) -> tuple[Array, Array]:
         """Each test's standardised error when left out, and Cook's distance for the smoother that this is."""
         found = np.empty((2, len(measured)))
         order = np.random.default_rng(0).permutation(len(measured))
-        for block in np.array_split(order, -(-len(order) // _BLOCK)):
-            posterior, scatter = self.seen(rows.take(block), measured[block]), self.scatter(rows.take(block))
+        for block in np.array_split(order, -(-len(order) // _MOST_COMPARED)):
+            [posterior], [scatter] = (
+                self._seen(rows.take(block), measured[block]),
+                self.scatter(rows.take(block)),
+            )
             residuals, variances = posterior.left_out()
             moves = (np.eye(len(block)) - scatter[:, None] * posterior.precision) * residuals
             freedom = np.sum(1 - scatter / variances)
@@ -134,235 +148,135 @@ class Process:
 
     def place(self, rows: Rows) -> Array:
         """The standardised inputs. A gap takes the mean."""
-        return np.nan_to_num(self.input_axes.forward(rows.inputs), nan=0.0)
+        places = self.input_axes.forward(rows.inputs)
+        return np.where(np.isnan(places), 0, places)
 
-    def covariance(self, first: Rows, second: Rows, average: bool = False) -> Array:
-        """Between the true swelling of two sets of specimens, on the fitted scale."""
-        lengths = np.array([self.settings[f"length of {name}"] for name in self.names])
+    def expected(self, rows: Rows) -> Array:
+        """The mean on the fitted scale, before any test is seen."""
+        return self._planes(self.place(rows)).sum(axis=1)
+
+    def covariance(self, first: Rows, second: Rows, average: bool = False, drawn: bool = False) -> Array:
+        """Between the true swelling of two sets of specimens: a matrix for `settings`, or for each draw."""
+        values = self._values(drawn)
+        lengths = np.dstack([values[f"length of {name}"] for name in self.names]).swapaxes(0, 1)
         squared = squared_distances(self.place(first) / lengths, self.place(second) / lengths)
-        total = 1 + self.settings["surface"] ** 2 * matern(squared)[0]
-        for name, part in self._parts(first, second):
-            total += self.settings[name] ** 2 * part
-            if average:  # the plane comes first
-                break
+        total = self.fixed(first, second) + values["surface"][:, None, None] ** 2 * matern(squared)[0]
+        for name, part in self.parts(first, second):
+            if not average or name in ("plane", "rough"):
+                total += values[name][:, None, None] ** 2 * part
         return total
 
-    def scatter(self, rows: Rows) -> Array:
-        """The variance of a test about its true swelling. What a gap hides adds to it."""
-        gaps = np.isnan(rows.inputs)
-        hidden = [self._hidden(place) if gaps[:, place].any() else 0 for place in range(len(self.names))]
-        return self.settings["scatter"] ** 2 + gaps @ np.array(hidden, float)
+    def fixed(self, first: Rows, second: Rows) -> Array:
+        """The covariance that no setting scales: of the level, and of each family's expected slope."""
+        return 1 + _SLOPE_DOUBT**2 * self._planes(self.place(first)) @ self._planes(self.place(second)).T
 
-    def seen(self, rows: Rows, measured: Array) -> Posterior:
-        """The process with these settings, once it has seen `rows` and no others."""
-        covariance = self.covariance(rows, rows) + np.diag(self.scatter(rows))
-        return Posterior(covariance, self.target_axis.forward(measured))
+    def parts(self, first: Rows, second: Rows) -> Iterator[tuple[str, Array]]:
+        """The parts of the covariance that a setting only scales."""
+        from scipy.spatial.distance import cdist
+
+        left, right = self.place(first), self.place(second)
+        gaps = [np.isnan(rows.inputs) for rows in (first, second)]
+        same = {kind: first.labels[:, [at]] == second.labels[:, at] for at, kind in enumerate(self.kinds)}
+        for name in self.settings:
+            match name.split(" ", 2):
+                case ["plane"]:
+                    yield name, left @ right.T / len(self.names)
+                case ["rough"]:
+                    ends = (
+                        np.hstack([at, 2 * gap[:, self.holed]])
+                        for at, gap in zip((left, right), gaps, strict=True)
+                    )
+                    yield name, np.exp(-cdist(*ends, "cityblock") / len(self.names))
+                case ["offset", "of", "replicates"]:
+                    both = Rows(
+                        np.vstack([first.inputs, second.inputs]), np.vstack([first.labels, second.labels])
+                    )
+                    numbers = both.distinct()
+                    yield name, numbers[: len(left), None] == numbers[len(left) :]
+                case ["offset", "of", kind]:
+                    yield name, same[kind]
+                case ["tilt", "of", kind]:
+                    state = [self.names.index(name) for name in self.state]
+                    yield name, same[kind] * (left[:, state] @ right[:, state].T) / len(state)
+                case ["offset", "without", lacking]:
+                    yield name, np.outer(*(gap[:, self.names.index(lacking)] for gap in gaps))
+                case ["gap", "shared", lacking]:  # format 2 had this offset for each soil
+                    place = self.names.index(lacking.removeprefix("in "))
+                    yield name, same["soil"] * np.outer(*(gap[:, place] for gap in gaps))
+
+    def scatter(self, rows: Rows, drawn: bool = False) -> Array:
+        """The variance of a test about its true swelling, a row for each draw. A gap adds to it."""
+        values, gaps = self._values(drawn), np.isnan(rows.inputs)
+        total = np.outer(values["scatter"] ** 2, np.ones(len(gaps)))
+        for place in np.flatnonzero(gaps.any(axis=0)).tolist():
+            fitted = values.get(f"gap in {self.names[place]}")
+            total += np.outer(self._explained(place) if fitted is None else fitted**2, gaps[:, place])
+        return total
 
     @cached_property
     def posterior(self) -> Posterior:
-        return self.seen(self.tests, self.measured)
+        """By `settings` alone."""
+        return self._seen(self.tests, self.measured)[0]
 
     @cached_property
-    def replicates(self) -> Codes | None:
-        """Which tests are replicates of each other, if that is common."""
-        numbers = _distinct(self.tests)
-        return numbers if are_replicated(numbers) else None
-
-    def settings_covariance(self) -> Array:
-        """Of the settings, from the curvature of the posterior of their logarithms."""
-        search, logs = _Search(self), np.log(list(self.settings.values()))
-
-        def slope(at: Array) -> Array:
-            matrix, chain = search(at)
-            return chain(Posterior(matrix, search.values).sensitivity)
-
-        here = slope(logs)
-        curvature = np.array([slope(logs + step) - here for step in 1e-5 * np.eye(len(logs))]) / 1e-5
-        values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
-        precision = (vectors * values.clip(min=0)) @ vectors.T + np.diag(search.spread**-2.0)
-        return np.linalg.inv(precision) * np.exp(np.add.outer(logs, logs))
-
-    def _parts(self, first: Rows, second: Rows) -> Iterator[tuple[str, Array]]:
-        """The parts of the covariance that a setting only scales."""
-        left, right = self.place(first), self.place(second)
-        yield "plane", left @ right.T / len(self.names)
-        if "offset of replicates" in self.settings or (not self.settings and self.replicates is not None):
-            numbers = _distinct(
-                Rows(np.vstack([first.inputs, second.inputs]), np.vstack([first.labels, second.labels]))
-            )
-            yield "offset of replicates", (numbers[: len(left), None] == numbers[len(left) :]).astype(float)
-        for kind, one, other in zip(self.kinds, first.labels.T, second.labels.T, strict=True):
-            same = (one[:, None] == other).astype(float)
-            yield f"offset of {kind}", same
-            if kind != "soil":
-                continue
-            if state := [self.names.index(name) for name in self.state]:
-                yield "tilt of soil", same * (left[:, state] @ right[:, state].T) / len(state)
-            # Tests of one soil that lack the same input are probably wrong about it in the same way.
-            for place in self._holed:
-                both = np.outer(np.isnan(first.inputs[:, place]), np.isnan(second.inputs[:, place]))
-                yield f"gap shared in {self.names[place]}", same * both
-
-    @cached_property
-    def _holed(self) -> Codes:
+    def holed(self) -> Codes:
         """The places of the inputs that some of the tests lack."""
         return np.flatnonzero(np.isnan(self.tests.inputs).any(axis=0))
 
-    def _variance(self, rows: Rows) -> Array:
-        return np.diag(self.covariance(rows, rows)) + self.scatter(rows)
+    @cached_property
+    def _posteriors(self) -> list[Posterior]:
+        return self._seen(self.tests, self.measured, drawn=True) if self.draws.size else [self.posterior]
 
-    def _hidden(self, place: int) -> float:
-        """The variance that a gap in this input adds: as fitted, or else what the input explains."""
-        if (fitted := self.settings.get(f"gap in {self.names[place]}")) is not None:
-            return fitted**2
+    def _values(self, drawn: bool) -> dict[str, Array]:
+        rows = self.draws if drawn and self.draws.size else np.array([list(self.settings.values())])
+        return dict(zip(self.settings, rows.T, strict=True))
+
+    def _planes(self, places: Array) -> Array:
+        return places @ self.slopes.reshape(-1, len(self.names)).T
+
+    def _seen(self, rows: Rows, measured: Array, drawn: bool = False) -> list[Posterior]:
+        values = self.target_axis.forward(measured) - self.expected(rows)
+        pairs = zip(self.covariance(rows, rows, drawn=drawn), self.scatter(rows, drawn), strict=True)
+        return [Posterior(covariance + np.diag(scatter), values) for covariance, scatter in pairs]
+
+    def _mean(self, rows: Rows) -> Array:
+        return self.expected(rows) + self.covariance(rows, self.tests)[0] @ self.posterior.weights
+
+    def _variance(self, rows: Rows) -> Array:
+        """Of one new test about the mean: the average of each draw's variance and squared disagreement."""
+        own = self.covariance(rows, rows, drawn=True).diagonal(axis1=1, axis2=2) + self.scatter(rows, True)
+        each = zip(self._posteriors, self.covariance(rows, self.tests, drawn=True), own, strict=True)
+        means, variances = np.swapaxes([posterior.predict(*given) for posterior, *given in each], 0, 1)
+        apart = means + self.expected(rows) - self._mean(rows) if self.draws.size else 0
+        return np.mean(variances + apart**2, axis=0)
+
+    def _falling(self, rows: Rows) -> Array:
+        """The mean, levelled wherever it would rise with the load, working outwards from the middle load."""
+        if not self.loads.size:
+            return self._mean(rows)
+        place = [known_of(name, self.target).family for name in self.names].index("load")
+        count, middle = len(self.loads), len(self.loads) // 2
+        tried = rows.take(np.repeat(np.arange(len(rows.inputs)), count + 1))
+        tried.inputs[:, place] = np.tile([*self.loads, np.nan], len(rows.inputs))
+        curves = self._mean(tried).reshape(-1, count + 1)
+        curves[:, middle::-1] = np.maximum.accumulate(curves[:, middle::-1], axis=1)
+        curves[:, middle:count] = np.minimum.accumulate(curves[:, middle:count], axis=1)
+        grid, given = self.place(tried)[:count, place], self.place(rows)[:, place]
+        found = [np.interp(at, grid, curve[:count]) for at, curve in zip(given, curves, strict=True)]
+        return np.where(np.isnan(rows.inputs[:, place]), curves[:, count], found)
+
+    def _capped(self, standard: Array) -> Array:
+        if not self.headroom:
+            return standard
+        excess = (standard - self.target_axis.forward(self.measured.max())).clip(min=0)
+        return standard - excess + self.headroom * np.tanh(excess / self.headroom)
+
+    def _explained(self, place: int) -> float:
+        """The variance that an input explains among the tests: the cost of a gap, if none had one."""
         whole = self.tests.take(slice(MOST_FOR_SETTINGS))
         blanked = whole._replace(inputs=np.where(np.arange(len(self.names)) == place, np.nan, whole.inputs))
-        change = self.covariance(whole, self.tests) - self.covariance(blanked, self.tests)
-        return float(np.mean((change @ self.posterior.weights) ** 2))
-
-
-class _Search:
-    """The covariance of the tests as a function of the logarithms of the settings, with its gradient."""
-
-    def __init__(self, process: Process) -> None:
-        rows = process.tests.take(slice(MOST_FOR_SETTINGS))
-        self.values = process.target_axis.forward(process.measured[:MOST_FOR_SETTINGS])
-        self._points = process.place(rows)
-        parts, gaps = dict(process._parts(rows, rows)), np.isnan(rows.inputs)
-        self._parts = np.array([part.ravel() for part in parts.values()])
-        self._noisy = np.vstack([np.ones(len(gaps)), gaps.T[process._holed]])
-        lacking = [f"gap in {process.names[place]}" for place in process._holed]
-        medians = {name: _PRIORS[name.split()[0]] for name in ["surface", *parts, "scatter", *lacking]}
-        lengths = {f"length of {name}": 2 * np.sqrt(len(process.names)) for name in process.names}
-        self.names = [*medians, *lengths]
-        self.centre = np.log([*medians.values(), *lengths.values()])
-        self.spread = np.repeat([_SPREAD, _LENGTH_SPREAD], [len(medians), len(lengths)])
-
-    def __call__(self, logs: Array) -> tuple[Array, Callable[[Array], Array]]:
-        squares, count, first_noise = np.exp(2 * logs), len(self.values), 1 + len(self._parts)
-        surface, sizes = squares[0], squares[1:first_noise]
-        noises = squares[first_noise : first_noise + len(self._noisy)]
-        points = self._points / np.exp(logs[-self._points.shape[1] :])
-        correlation, slope = matern(squared_distances(points, points))
-        matrix = 1 + surface * correlation + (sizes @ self._parts).reshape(count, count)
-        matrix.flat[:: count + 1] += noises @ self._noisy
-
-        def chain(sensitivity: Array) -> Array:
-            return 2 * np.concatenate(
-                [
-                    [surface * np.vdot(sensitivity, correlation)],
-                    sizes * (self._parts @ sensitivity.ravel()),
-                    noises * (self._noisy @ np.diag(sensitivity)),
-                    -surface * np.diag(weighted_scatter(points, sensitivity * slope)),
-                ]
-            )
-
-        return matrix, chain
-
-
-def learn(
-    target: str,
-    columns: Mapping[str, Array],
-    measured: Array,
-    labels: Mapping[str, Codes],
-    unit: str = "",
-    wanted: Sequence[str] = (),
-) -> tuple[Process, Codes]:
-    """Choose the inputs among `columns` and the settings. Also gives the rows that the process holds.
-
-    `unit` is the kind of label that tells a new soil, and is left out to size the interval for one.
-    """
-    if len(measured) < _FEWEST_TESTS:
-        raise InputError(f"Too few rows: the process needs {_FEWEST_TESTS} tests, not {len(measured)}.")
-    if columns:
-        given = _rows(columns, labels)
-        columns = dict(
-            zip(columns, _completed(given, given, list(columns), list(labels)).inputs.T, strict=True)
-        )
-    if not (names := chosen(columns, measured, wanted)):
-        raise InputError("No input varies among the tests and is filled in a quarter of them.")
-    if np.ptp(measured) == 0:
-        raise InputError("The target is constant, so there is nothing to explain.")
-    rows = _rows({name: columns[name] for name in names}, labels)
-    held = _sample(rows, measured)
-    knee = _STRAIN_KNEE if QUANTITIES[target].unit == "%" else _pressure_knee(measured)
-    process = Process(
-        target,
-        tuple(names),
-        tuple(labels),
-        tuple(name for name in names if INPUTS.get(name, Input()).state),
-        rows.take(held),
-        measured[held],
-        Axes.of(rows.inputs, np.array([_input_knee(values) for values in rows.inputs.T])),
-        Axes.of(measured, np.array(knee)),
-        {},
-    )
-    search = _Search(process)
-    prior, bounds = (search.centre, search.spread), [_LOG_BOUNDS] * len(search.names)
-    logs = most_probable(search, search.values, search.centre, prior=prior, bounds=bounds, tolerance=1e-8)
-    process = replace(process, settings=dict(zip(search.names, np.exp(logs).tolist(), strict=True)))
-    singly = np.arange(len(held)) if process.replicates is None else process.replicates
-    groupings = [singly, *([labels[unit][held]] if unit else [])]
-    widened = replace(process, widening=tuple(_widening(process.posterior, groups) for groups in groupings))
-    vars(widened)["posterior"] = process.posterior  # the costly part, and unchanged
-    return widened, held
-
-
-def _rows(columns: Mapping[str, Array], labels: Mapping[str, Codes]) -> Rows:
-    inputs = np.column_stack(list(columns.values()))
-    return Rows(inputs, np.array(list(labels.values()), np.intp).reshape(len(labels), len(inputs)).T)
-
-
-def _distinct(rows: Rows, *others: Array) -> Codes:
-    """The same number for rows that agree in every input and label, and in the `others`."""
-    table = np.column_stack([np.nan_to_num(rows.inputs, nan=-np.inf), rows.labels, *others])
-    return np.unique(table, axis=0, return_inverse=True)[1].ravel()
-
-
-def _completed(rows: Rows, tests: Rows, names: Sequence[str], kinds: Sequence[str]) -> Rows:
-    """Laboratories often write a soil's properties beside its first specimen only."""
-    gaps = np.isnan(rows.inputs) & [name in INPUTS and not INPUTS[name].state for name in names]
-    if "soil" not in kinds or not gaps.any():
-        return rows
-    place = kinds.index("soil")
-    by_soil = pd.DataFrame(tests.inputs).groupby(tests.labels[:, place])
-    settled = by_soil.min().where(by_soil.nunique() == 1).reindex(rows.labels[:, place])
-    return rows._replace(inputs=np.where(gaps, settled, rows.inputs))
+        return float(np.mean((self._mean(whole) - self._mean(blanked)) ** 2))
 
 
 def _blocks(rows: Rows) -> Iterator[Rows]:
     return (rows.take(slice(start, start + _BLOCK)) for start in range(0, max(len(rows.inputs), 1), _BLOCK))
-
-
-def _sample(rows: Rows, measured: Array) -> Codes:
-    """The rows to hold, each once: a copy would pass for a test with no scatter."""
-    distinct = np.sort(np.unique(_distinct(rows, measured), return_index=True)[1])
-    if len(distinct) <= MOST_FOR_SETTINGS:
-        return distinct
-    random = np.random.default_rng(0)
-    order = random.permutation(distinct)
-    if rows.labels.size:
-        # Five of a soil at a time, so that the first rows can tell a soil's offset from scatter.
-        order = order[np.argsort(rows.labels[order, 0], kind="stable")]
-        order = order[np.argsort(random.random(len(order))[np.arange(len(order)) // 5], kind="stable")]
-    return order[:MOST_TESTS]
-
-
-def _input_knee(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    if known.min() < 0:
-        return float(10 * np.abs(known).max())  # nearly a straight scale
-    return float(known[known > 0].min() / 10)
-
-
-def _pressure_knee(measured: Array) -> float:
-    """A logarithm throughout, unless some clays did not swell at all."""
-    return float(measured.min() / 1000 if measured.min() > 0 else np.median(measured[measured > 0]) / 10)
-
-
-def _widening(posterior: Posterior, groups: Codes) -> tuple[float, int]:
-    """How far the errors on groups left out exceed what the process expects. Each group counts once."""
-    residuals, variances = posterior.left_out(groups)
-    _, numbers, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    excess = np.mean(np.bincount(numbers, residuals**2 / variances) / sizes)
-    return float(np.sqrt(max(float(excess), 1))), max(len(sizes) - 1, 1)

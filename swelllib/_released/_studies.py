@@ -1,11 +1,17 @@
-"""The contest on the printed tables, which the studies and the benchmark all read."""
+"""What the studies of release 1.1 import.
+
+They derive that release's Gaussian process, and assert its results. So a notebook that imports
+`swelllib._studies` gets that process from `models.get`. Nothing else does.
+"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from swelllib import errata
-from swelllib._gaussian import LearnedModel
+from swelllib import _gaussian, errata, models
+from swelllib._gaussian import LearnedModel, Process
 from swelllib._vocabulary import QUANTITIES
 from swelllib.assessment import Assessment, assess
 
@@ -21,9 +27,34 @@ TABLES = {
 }
 
 
+class _FromTestsAlone(LearnedModel):
+    def prepared(self, process: Process) -> Process:
+        """With the scales of its tests, and no expected slopes, rough part or limits."""
+        inputs, target = process.input_axes, process.target_axis
+        spread = np.nanstd(np.arcsinh(process.tests.inputs / inputs.knee), axis=0)
+        return replace(
+            process,
+            input_axes=inputs._replace(spread=np.where(spread > 1e-9, spread, 1)),
+            target_axis=target._replace(spread=np.arcsinh(process.measured / target.knee).std()),
+            settings={name: size for name, size in process.settings.items() if name != "rough"},
+            slopes=np.empty(0),
+            loads=np.empty(0),
+            headroom=0,
+        )
+
+
+_LEARNED = tuple(_FromTestsAlone(**vars(model)) for model in _gaussian.LEARNED)
+if __name__ == "swelllib._studies":
+    _gaussian.LEARNED = _LEARNED
+
+
 def contests(corrected: bool = False) -> dict[str, Assessment]:
     """Every model on every printed table, with or without the errata."""
-    return {title: assess(errata.load(name, corrected=corrected), by) for title, (name, by) in TABLES.items()}
+    rivals = [*models.catalogue(), *_LEARNED]
+    return {
+        title: assess(errata.load(name, corrected=corrected), by, rivals)
+        for title, (name, by) in TABLES.items()
+    }
 
 
 def scores(found: Mapping[str, Assessment]) -> pd.DataFrame:

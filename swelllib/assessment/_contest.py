@@ -11,9 +11,9 @@ from swelllib._vocabulary import InputError
 from swelllib.assessment._score import SIGNIFICANCE, Score
 from swelllib.assessment._scoring import Bench, Entry, blank
 from swelllib.models import Model, Soils, catalogue
-from swelllib.regression import Mask, rmse
+from swelllib.regression import FEWEST_TESTS, Mask, rmse
 
-OWN_TESTS = "these are its source's own tests, which flatter it"
+_HEAD_START = 10  # tests; see `head_start`
 _ENOUGH = 0.9  # the least share of the tests that a model must answer to be the headline
 
 
@@ -94,7 +94,8 @@ def assess(
 
     An equation is refitted if that is possible in every fold, with two tests for each coefficient.
     Otherwise it is corrected. The Gaussian process also learns from the numeric columns named in `use`.
-    Scores are ranked by `overall_rmse`, and those that are `excluded` follow, by `ratio`.
+    Scores are ranked by `overall_rmse`, in which the process has a head start on few tests. Those that are
+    `excluded` follow, by `ratio`.
 
     >>> import swelllib
     >>> headline = assess(swelllib.load("buzzi2010_appendix_b")).headlines["volumetric_strain"]
@@ -128,6 +129,14 @@ def assess(
         if bench.soils and any(e.trials for e in bench.entries)
     }
     return Assessment(scores, skipped, headlines, soils)
+
+
+def head_start(tests: int) -> float:
+    """How many times smaller than the process's an equation's error must be, for it to rank higher.
+
+    On few tests, the best of twenty equations is mostly the luckiest. On too few for a verdict, none can win.
+    """
+    return 1 + _HEAD_START / tests if tests >= FEWEST_TESTS else np.inf
 
 
 def _check(table: pd.DataFrame, group: str | None, use: Sequence[str]) -> None:
@@ -184,10 +193,13 @@ def _judge(bench: Bench) -> tuple[list[Score], Headline | None]:
     rivals = [
         entry for entry in entries if entry.trials and not (entry.score.excluded or entry.score.same_as)
     ]
-    scores = sorted((entry.score for entry in entries), key=_rank)
+    start = head_start(int(answered.sum()))
+    scores = sorted((entry.score for entry in entries), key=lambda score: _rank(score, start))
     if not rivals:
         return scores, None
-    choice = _choice(bench, rivals, min((entry.score for entry in rivals), key=_rank), answered)
+    if start == np.inf:
+        rivals = [rival for rival in rivals if isinstance(rival.score.model, LearnedModel)] or rivals
+    choice = _choice(bench, rivals, scores[0], answered, start)
     if choice.verdict != "better":
         # Among many rivals, one will often pass by chance. The choosing had to pass first.
         scores = [replace(s, significance=SIGNIFICANCE / len(scores) if s.excluded else 0) for s in scores]
@@ -200,29 +212,36 @@ def _compared(entry: Entry, bench: Bench, answered: Mask) -> Score:
         return entry.score
     predicted = np.where(entry.usable, entry.trials[0].bounds[:, 0], bench.plans[0].baseline)
     few = f"it answers only {entry.usable.sum():,} of the {answered.sum():,} tests"
-    excluded = OWN_TESTS if entry.own else few if entry.usable.sum() < _ENOUGH * answered.sum() else ""
+    excluded = entry.barred or few * bool(entry.usable.sum() < _ENOUGH * answered.sum())
     overall = rmse(bench.measured[answered], predicted[answered])
     return replace(entry.score, overall_rmse=overall, excluded=excluded)
 
 
-def _choice(bench: Bench, rivals: list[Entry], best: Score, answered: Mask) -> Score:
+def _choice(bench: Bench, rivals: list[Entry], best: Score, answered: Mask, start: float) -> Score:
     """Each fold predicted by the rival that looked best without it."""
     found = []
     for number, plan in enumerate(bench.plans):
         trials = [rival.trials[number] for rival in rivals]
         bounds = trials[0].bounds.copy()
         for fold, (_, left_out) in enumerate(plan.folds):
-            bounds[left_out] = min(trials, key=lambda trial: _rounded(trial.inner[fold])).bounds[left_out]
+            errors = [
+                _ranked(r.score, t.inner[fold] ** 0.5, start) for r, t in zip(rivals, trials, strict=True)
+            ]
+            bounds[left_out] = trials[np.argmin(errors)].bounds[left_out]
         found.append(bounds)
     fitted = best.tests["predicted"].reindex(bench.tests.index).fillna(bench.measured.mean()).to_numpy()
     return bench.score(best.model, answered, fitted, found)
 
 
-def _rank(score: Score) -> tuple[bool, bool, bool, float, float]:
-    error = score.ratio if score.excluded else score.overall_rmse
+def _rank(score: Score, start: float) -> tuple[bool, bool, bool, float, float]:
+    error = _rounded(score.ratio) if score.excluded else _ranked(score, score.overall_rmse, start)
     aside = bool(score.excluded)
     few = aside and score.verdict == "too few"
-    return bool(np.isnan(score.rmse)), aside, few, _rounded(error), _rounded(score.cv_rmse)
+    return bool(np.isnan(score.rmse)), aside, few, error, _rounded(score.cv_rmse)
+
+
+def _ranked(score: Score, error: float, start: float) -> float:
+    return _rounded(float(error) / start if isinstance(score.model, LearnedModel) else error)
 
 
 def _rounded(error: float) -> float:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from swelllib._gaussian import LearnedModel
+from swelllib._gaussian import INPUTS, LearnedModel
 from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.assessment._plans import copies
 from swelllib.assessment._score import Score
@@ -37,6 +37,31 @@ def suspects(score: Score, table: pd.DataFrame) -> pd.DataFrame:
     found["wild"] = found["residual"].abs() > limit
     flagged = found[found["wild"] | (found["cooks_distance"] > sway)]
     return flagged.sort_values("cooks_distance", ascending=False)
+
+
+def gap_blocks(score: Score, table: pd.DataFrame) -> pd.Series | None:
+    """A number for each pattern of gaps, if the tests of a score fall into blocks that lack different inputs.
+
+    A pattern counts from three tests and a twentieth of all. They are blocks if their rows mostly stand
+    together, in the file or within soils, or if none has all that the others have.
+    """
+    rows, soils = table.loc[score.tests.index], score.model.soils
+    known = rows[[name for name in rows if name in INPUTS and rows[name].notna().any()]].notna()
+    codes = soils.codes(rows).iloc[:, 0] if soils else pd.Series(0, rows.index)
+    if soils:  # a soil's properties often stand beside one specimen only
+        properties = [name for name in known if not INPUTS[name].state]
+        known[properties] = known[properties].groupby(codes).transform("any")
+    if known.all(axis=None):
+        return None
+    blocks = known.groupby(list(known)).ngroup()
+    blocks = blocks[blocks.map(blocks.value_counts()) >= max(3, len(rows) / 20)]
+    if blocks.nunique() < 2:
+        return None
+    orders = blocks, blocks[codes[blocks.index].sort_values(kind="stable").index]
+    changes = min(np.count_nonzero(np.diff(order)) for order in orders)
+    by_chance = len(blocks) * (1 - (blocks.value_counts(normalize=True) ** 2).sum())
+    complete = known.loc[blocks.index].pipe(lambda some: some.loc[:, some.any()]).all(axis="columns").any()
+    return blocks if changes < by_chance / 2 or not complete else None
 
 
 def published_ranges() -> pd.DataFrame:

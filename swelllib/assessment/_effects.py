@@ -47,7 +47,7 @@ class Effect:
 
 
 def effects(model: Model) -> list[Effect]:
-    """The effect of each input of a calibrated Gaussian process: those that matter first, by their swing."""
+    """The effect of each input that varied, in a calibrated process: those that matter first, by swing."""
     if not isinstance(model.fit, ProcessFit):
         raise InputError(f"{model.id} is not a calibrated Gaussian process: see its `parameters` instead.")
     process, found = model.fit.process, []
@@ -56,6 +56,8 @@ def effects(model: Model) -> list[Effect]:
     ends = process.input_axes.forward(np.array([model.ranges[name] for name in process.names]).T)
     grid = process.input_axes.inverse(np.linspace(ends[0], ends[1], _POINTS))
     for place, name in enumerate(process.names):
+        if np.ptp(model.ranges[name]) == 0:
+            continue
         inputs = np.where(np.arange(len(typical)) == place, grid, typical)
         mean, covariance = process.joint(
             Rows(inputs, np.full((_POINTS, len(process.kinds)), -1)), average=True

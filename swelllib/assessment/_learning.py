@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from swelllib._gaussian import LearnedModel, Process, Rows, learn
+from swelllib._gaussian import LearnedModel, Process, Rows
 from swelllib._vocabulary import InputError
 from swelllib.assessment._score import Score
 from swelllib.models import Codes, Model
@@ -65,7 +65,7 @@ class _Refit:
         columns = {name: values[known] for name, values in self._columns.items()}
         if isinstance(model, LearnedModel):
             labels = {kind: codes[known] for kind, codes in self._labels.items()}
-            process = learn(model.target, columns, measured, labels, wanted=model.use)[0]
+            process = model.learn(columns, measured, labels)[0]
             return process.median(process.specimens(self._columns, self._labels).take(new))
         assert model.fit
         fit = regress(columns, measured, curve=model.fit.curve, scale=model.fit.scale)
@@ -89,7 +89,7 @@ class LocalTests:
             members = np.flatnonzero(soils == soil)
             some = random.permutation(members)[:_MOST_OF_A_SOIL]
             mean, covariance = process.joint(rows.take(some))
-            noisy = covariance + np.diag(process.scatter(rows.take(some)))
+            noisy = covariance + np.diag(process.scatter(rows.take(some))[0])
             surprise = process.target_axis.forward(measured[some]) - mean
             for count in (count for count in self._counts if count < len(some)):
                 # Every specimen takes each place in turn, so that all are predicted equally often.

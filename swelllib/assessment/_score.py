@@ -10,10 +10,8 @@ import pandas as pd
 from swelllib._gaussian import ProcessFit
 from swelllib._vocabulary import InputError
 from swelllib.models import Model
-from swelllib.regression import Array, Fit, r2, rmse
+from swelllib.regression import FEWEST_GROUPS, FEWEST_TESTS, Array, Fit, r2, rmse
 
-FEWEST_TESTS = 8
-FEWEST_GROUPS = 5  # with four, even a win on every one has a chance of 1 in 16
 SIGNIFICANCE = 0.05
 _WORTHWHILE = 0.9  # the largest error, as a share of the baseline's, that counts as a gain
 _MOST_COUNTED = 50  # groups; above that, the signed-rank sum is taken as normal
@@ -37,7 +35,7 @@ class Score:
     same_as: str = ""
     """The id of an earlier model whose calibration gives the same predictions."""
     excluded: str = ""
-    """Why it cannot be the headline: it answers too few of the tests, or they are its source's own."""
+    """Why it cannot win, such as that it answers too few tests, or they are its source's own."""
     overall_rmse: float = np.nan
     """The held-out error on every test that any rival answers, with the mean where this one does not."""
     new_soil: "Score | None" = field(default=None, repr=False)

@@ -11,13 +11,21 @@ from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import InputError
 from swelllib.assessment._plans import Plan, plans_for
 from swelllib.assessment._score import Score, on_scale
-from swelllib.assessment._trials import HUGE, Trial, calibrated_trial, group_error, published_trial
+from swelllib.assessment._trials import (
+    HUGE,
+    Trial,
+    calibrated_trial,
+    group_error,
+    published_trial,
+    rises_with_load,
+)
 from swelllib.models import Model, find_soils
 from swelllib.reading import load
 from swelllib.regression import Array, Mask, cross_validate
 
 _TESTS_PER_COEFFICIENT = 2
-_FEWEST_FOR_A_PROCESS = 6
+_FEWEST_FOR_A_PROCESS = 4
+_OWN_TESTS = "these are its source's own tests, which flatter it"
 _OWN_SHARE = 0.1  # of the tests scored, found in a table of the model's source
 
 
@@ -29,7 +37,8 @@ class Entry:
     usable: Mask
     trials: list[Trial]
     """One for each of the bench's plans."""
-    own: bool = False
+    barred: str = ""
+    """Why it cannot win, however small its error."""
 
 
 class Bench:
@@ -58,7 +67,7 @@ class Bench:
             return Entry(Score(model, tests, self._reasons(model, tests.index)), usable, [])
         trials = [published_trial(bounds, plan) for plan in self.plans]
         score = self.score(model, usable, bounds[:, 0], [bounds] * len(self.plans))
-        return Entry(score, usable, trials, _are_its_own(model, self.tests[usable]))
+        return Entry(score, usable, trials, _OWN_TESTS * _are_its_own(model, self.tests[usable]))
 
     def calibrated(self, model: Model) -> Entry:
         """Refitted if that is possible in every fold, and otherwise corrected."""
@@ -75,7 +84,9 @@ class Bench:
                 note = str(error)
         entry = self._equation(model.correct(self.tests))
         own = _are_its_own(model, self.tests[entry.usable])  # a correction keeps the published coefficients
-        return replace(entry, score=replace(entry.score, note=note), own=own)
+        return replace(
+            entry, score=replace(entry.score, note=note), barred=_OWN_TESTS if own else entry.barred
+        )
 
     def score(self, model: Model, usable: Mask, fitted: Array, bounds: list[Array]) -> Score:
         """From the predictions under each plan. Where a fold gave none, the mean stands in."""
@@ -108,7 +119,8 @@ class Bench:
         count, usable = len(model.fit.coefficients), model.usable(self.tests, corrected=model.corrected)
         if model.fit.rows < (wanted := _TESTS_PER_COEFFICIENT * count):
             raise InputError(f"Too few rows: {count} coefficients call for {wanted}, not {model.fit.rows}.")
-        return self._tried(model, usable)
+        rises = rises_with_load(model, self.tests[usable])
+        return replace(self._tried(model, usable), barred="it has swell rise with the load" * rises)
 
     def _tried(self, model: Model, usable: Mask) -> Entry:
         assert model.fit

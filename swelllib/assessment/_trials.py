@@ -9,15 +9,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swelllib._gaussian import LearnedModel, learn
+from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import InputError
 from swelllib.assessment._learning import LocalTests
 from swelllib.assessment._plans import Plan
 from swelllib.assessment._score import on_scale
-from swelllib.models import Codes, Model, interval, possible_bounds
+from swelllib.models import LOADS, Codes, Model, interval, possible_bounds
 from swelllib.regression import Array, Fit, Mask, Terms, regress
 
 HUGE = 1e100  # a prediction that has run away, and can still be squared
+_TINY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,18 @@ def calibrated_trial(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan
     return Trial(possible_bounds(bounds.clip(-HUGE, HUGE), model.target), inner, failures, fold.local.table())
 
 
+def rises_with_load(model: Model, tests: pd.DataFrame) -> bool:
+    """Whether a calibrated equation would have any of `tests` swell more under a heavier load."""
+    assert model.fit
+    with np.errstate(all="ignore"):
+        before, after = (model.fit.predict(model.terms(rows)) for rows in (tests, _loaded(tests)))
+    return bool((after > before + _TINY).any())
+
+
+def _loaded(tests: pd.DataFrame) -> pd.DataFrame:
+    return tests.assign(**{name: 2 * tests[name] for name in LOADS if name in tests})
+
+
 def group_error(errors: Array, groups: Codes) -> tuple[float, int]:
     """The root mean square of `errors`, with each group counted once, and the number of groups."""
     sizes = np.bincount(groups)
@@ -63,8 +76,9 @@ class _EquationFold:
     def __init__(self, model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> None:
         assert model.fit
         self._whole, self._plan, self.local = model.fit, plan, LocalTests()
-        self._terms = np.full((len(table), len(model.fit.terms)), np.nan)
+        self._terms, self._loaded = np.full((2, len(table), len(model.fit.terms)), np.nan)
         self._terms[usable] = model.terms(table[usable])[list(model.fit.terms)]
+        self._loaded[usable] = model.terms(_loaded(table[usable]))[list(model.fit.terms)]
 
     def run(self, kept: Mask, left_out: Mask) -> tuple[Array, Array]:
         plan, whole, measured = self._plan, self._whole, self._plan.measured[kept]
@@ -73,6 +87,11 @@ class _EquationFold:
         errors = _left_out_errors(fit, known, measured, plan.judged_by[kept])
         predicted = on_scale(fit, measured) - errors
         squares = (measured - (fit.scale.inverse(predicted) if fit.scale else predicted)) ** 2
+        if (
+            fit.predict(dict(zip(whole.terms, self._loaded[kept].T, strict=True)))
+            > fit.predict(known) + _TINY
+        ).any():
+            squares += np.inf  # as `rises_with_load`, which bars it from winning
         unmet, across = plan.new(kept, left_out), None
         if unmet.any() and np.ptp(soils := plan.labels[plan.unit][kept]):
             across = group_error(_left_out_errors(fit, known, measured, soils), soils)
@@ -90,7 +109,7 @@ class _ProcessFold:
         plan, model = self._plan, self._model
         columns = {name: values[kept] for name, values in self._columns.items()}
         labels = {kind: codes[kept] for kind, codes in plan.labels.items()}
-        process, held = learn(model.target, columns, plan.measured[kept], labels, plan.unit, model.use)
+        process, held = model.learn(columns, plan.measured[kept], labels, plan.unit)
         rows = process.specimens(self._columns, plan.labels).take(left_out)
         if plan.by_soil:
             self.local.add(process, rows, plan.measured[left_out], plan.groups[left_out])

@@ -1,6 +1,6 @@
 """The one record per model, which drives listing, prediction and calibration."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from inspect import signature
 from typing import Any
@@ -13,6 +13,9 @@ from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.models._soils import Soils
 from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, regress
 
+LOADS = ("vertical_stress", "confining_pressure")
+_PLASTICITY = ["liquid_limit", "plasticity_index", "clay_fraction", "montmorillonite_content"]
+_PLASTICITY += ["cation_exchange_capacity", "specific_surface", "linear_shrinkage", "free_swell_ratio"]
 _UNMET = "a {} that the calibration has not met, so the interval is wider"
 
 
@@ -76,6 +79,8 @@ class Model:
     written: str = ""
     """The equation as lines of `name = expression`, in standard units and with `{name}` for a coefficient.
     The last line gives the target. It may use ^, ln, log10, exp, sqrt, abs, sign and min."""
+    unlearnt: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The range among a calibration's tests of what bears on swelling but has no fitted effect."""
     gives_impossible: bool = False
     """Results of formats 1 and 2 keep even a prediction that no soil can have. Its note then says so."""
 
@@ -111,6 +116,9 @@ class Model:
             span = f"{low:.4g} to {high:.4g} {QUANTITIES[name].unit if name in QUANTITIES else ''}".strip()
             remarks[f"{name} is outside the calibrated range ({span})"] = rows.to_numpy() & given
         remarks |= {text: rows & answered for text, rows in self._remarks(table).items()}
+        for name, rows in self._unvouched(table).items():
+            result[rows, 1:] = np.nan
+            remarks[f"no interval, since the tests do not show the effect of such a {name}"] = rows & answered
         if self.caveat:
             remarks[self.caveat] = answered
         prediction = pd.DataFrame(result, table.index, ["predicted", "lower", "upper"])
@@ -213,12 +221,22 @@ class Model:
             if fixed := [name for name in self.inputs if len(used) > 1 and used[name].nunique() == 1]:
                 raise InputError(f"Every test has the same {', '.join(fixed)}. {error}") from None
             raise
-        known = [name for name in dict.fromkeys([*self.inputs, *self.optional, *self.ranges]) if name in used]
-        ranges = {n: (float(used[n].min()), float(used[n].max())) for n in known if used[n].notna().any()}
+        ranges = _ranges(used, [*self.inputs, *self.optional, *self.ranges])
         caveat = self.caveat if corrected else ""
+        learnt = () if corrected else self.inputs
+        fitted = replace(self, fit=fit, ranges=ranges, corrected=corrected, caveat=caveat)
         return replace(
-            self, fit=fit, ranges=ranges, corrected=corrected, caveat=caveat, group_error=None, soils=None
+            fitted, group_error=None, soils=None, unlearnt=unlearnt_ranges(used, self.target, learnt)
         )
+
+    def _unvouched(self, table: pd.DataFrame) -> dict[str, Mask]:
+        """The rows that lie further outside a range of `unlearnt` than it is wide, and by a tenth or more."""
+        found = {}
+        for name, (low, high) in self.unlearnt.items():
+            if name in table:
+                factor, values = max(high / low if low else np.inf, 1.1), table[name].to_numpy(float)
+                found[name] = (values < low / factor) | (values > (high * factor if high else 0))
+        return found
 
     def _estimate(self, table: pd.DataFrame, level: float) -> Array:
         if self.fit is None:
@@ -282,6 +300,19 @@ def interval(fit: Fit, terms: Terms, group_error: tuple[float, int] | None, new:
 def possible_bounds(result: Array, target: str) -> Array:
     """`result` with no bound below what can exist, such as a negative pressure."""
     return np.column_stack([result[:, 0], np.maximum(result[:, 1:], QUANTITIES[target].low)])
+
+
+def unlearnt_ranges(
+    tests: pd.DataFrame, target: str, learnt: Collection[str]
+) -> dict[str, tuple[float, float]]:
+    """`Model.unlearnt`, for a calibration that has fitted the effect of the quantities `learnt`."""
+    loads = LOADS if target != "swelling_pressure" else ()
+    return _ranges(tests, [name for name in (*_PLASTICITY, *loads) if name not in learnt])
+
+
+def _ranges(tests: pd.DataFrame, names: Iterable[str]) -> dict[str, tuple[float, float]]:
+    known = [name for name in names if name in tests and tests[name].notna().any()]
+    return {name: (float(tests[name].min()), float(tests[name].max())) for name in known}
 
 
 def written_plane(coefficients: Iterable[str], **terms: str) -> str:

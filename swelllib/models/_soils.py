@@ -43,6 +43,8 @@ class Soils:
     """The kind that is left out to find the error on a new one."""
     known: pd.DataFrame
     """The distinct index properties and labels of the tests, with a `KIND code` for each kind."""
+    within: tuple[str, ...] = ()
+    """Where the labels of `unit` are samples, the columns of their holes: U1 recurs in every hole."""
 
     @property
     def count(self) -> int:
@@ -53,7 +55,7 @@ class Soils:
     def told_by(self) -> list[str]:
         """The column that names each `unit`, or else the index properties that its tests share."""
         if column := self.columns[self.unit]:
-            return [column]
+            return [*self.within, column]
         shared = _index_properties(self.known)
         return list(shared.columns[shared.notna().any()])
 
@@ -63,13 +65,13 @@ class Soils:
         A row is known by its label. With none, it is known if its index properties are those of one soil.
         """
         own, known = _fingerprints(table, self.known.columns), _fingerprints(self.known, self.known.columns)
-        found = {}
+        found, headers = {}, {str(name).casefold(): name for name in table}
         for kind, column in self.columns.items():
             codes = self.known[f"{kind} code"]
             found[kind] = _look_up(own, known, codes)
-            header = next((name for name in table if str(name).casefold() == column.casefold()), None)
-            if column and header is not None:
-                labels = _labels(table[header])
+            wanted = [name.casefold() for name in (self.told_by if kind == self.unit else [column])]
+            if column and set(wanted) <= set(headers):
+                labels = _labels(table, [headers[name] for name in wanted])
                 named = _look_up(labels, self.known[f"{kind} label"], codes)
                 found[kind] = np.where(labels.notna(), named, found[kind])
         if "soil" in found:
@@ -103,13 +105,20 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
     )
     # One property, such as a liquid limit in whole per cent, often repeats by chance.
     shared = _repeat(by_index, _REPEATS if properties.sum() > 1 else _MOSTLY)
+
+    def holes(name: str) -> tuple[str, ...]:
+        return tuple(candidates["site"]) if name in candidates["sample"] else ()
+
+    def labels(name: str) -> pd.Series:
+        return _labels(table, [*holes(name), name])
+
     columns, codes = dict[str, str](), dict[str, Codes]()
     for kind, names in (
         ("soil", [*candidates["soil"], *[""] * shared, *candidates["sample"]]),
         ("site", candidates["site"]),
     ):
         for name in names:
-            found = _numbered(_labels(table[name]), fingerprints) if name else by_index
+            found = _numbered(labels(name), fingerprints) if name else by_index
             describes = kind == "soil" and shared and _cuts_across(found, by_index)
             if _repeat(found, _REPEATS) and not describes:
                 if not any(np.array_equal(found, other) for other in codes.values()):
@@ -121,17 +130,17 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
         columns, codes = {"soil": columns["site"]}, {"soil": codes["site"]}
     unit = next(iter(columns), "soil")
     if group is not None:
-        found = _numbered(_labels(table[group]), fingerprints)
+        found = _numbered(labels(group), fingerprints)
         same = [kind for kind in codes if np.array_equal(found, codes[kind])]
         unit = same[0] if same else "group" if codes else "soil"
         columns[unit], codes[unit] = group, found
     if not columns:
         return None, pd.DataFrame(index=table.index)
     known = table[[name for name in INDEX_PROPERTIES if name in table]].assign(
-        **{f"{kind} label": _labels(table[name]) for kind, name in columns.items() if name},
+        **{f"{kind} label": labels(name) for kind, name in columns.items() if name},
         **{f"{kind} code": values for kind, values in codes.items()},
     )
-    soils = Soils(columns, unit, known.drop_duplicates().reset_index(drop=True))
+    soils = Soils(columns, unit, known.drop_duplicates().reset_index(drop=True), holes(columns[unit]))
     return soils, pd.DataFrame(codes, table.index)
 
 
@@ -148,7 +157,10 @@ def soil_labels(table: pd.DataFrame) -> pd.DataFrame:
     for kind, column in soils.columns.items() if soils else ():
         labels[kind] = kind.capitalize() + " " + (codes[kind] + 1).astype(str)
         if column:
-            names = table[column].groupby(codes[kind].to_numpy()).transform("first")
+            names = table[column]
+            for hole in soils.within if soils and kind == soils.unit else ():
+                names = (table[hole].astype(str) + " " + names.astype(str)).where(names.notna())
+            names = names.groupby(codes[kind].to_numpy()).transform("first")
             labels[kind] = names.astype(str).where(names.notna(), labels[kind])
     return labels
 
@@ -190,10 +202,14 @@ def _fingerprints(table: pd.DataFrame, among: Sequence[str]) -> pd.Series:
     return hashes.astype(object).where(values.notna().any(axis="columns"))
 
 
-def _labels(column: pd.Series) -> pd.Series:
-    """As text, since one file may hold soil 1 as a number and the next as a word."""
-    text = column.astype(str).str.strip().str.casefold().str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)
-    return text.astype(object).where(column.notna() & (text != ""))
+def _labels(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
+    """These columns as one text, since soil 1 may be a number or a word. Missing where the last one is."""
+    *outer, last = (
+        table[name].astype(str).str.strip().str.casefold().str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)
+        for name in names
+    )
+    text = last.str.cat(outer, sep=" in ", na_rep="") if outer else last
+    return text.astype(object).where(table[names[-1]].notna() & (last != ""))
 
 
 def _numbered(labels: pd.Series, fingerprints: pd.Series) -> Codes:

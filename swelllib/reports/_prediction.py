@@ -34,6 +34,7 @@ def remarks(
     counts = {
         "have no answer": prediction["predicted"].isna().sum(),
         "lie outside the calibrated range": model.outside(table).any(axis="columns").sum(),
+        "have no interval": prediction["note"].str.contains("no interval, since", regex=False).sum(),
         f"are {FAR}": prediction["note"].str.contains(FAR, regex=False).sum(),
     }
     for what, count in counts.items():

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 __all__ = ["load_model", "save"]
 
-_FORMAT = 2
-_MOST_MEGABYTES = 50  # a rerun on 100,000 tests writes a few
+_FORMAT = 3
+_MOST_MEGABYTES = 100  # a rerun on 100,000 tests writes a third of that
 _DOUBTS = {
     "unclear": "this calibration was not clearly better than the mean of its tests",
     "no better": "this calibration was no better than the mean of its tests",
@@ -78,7 +78,7 @@ def load_stored(
     try:
         record = _record(path)
         if suits and model_id is None:
-            usable = (e for e in record["models"] if e["kind"] == "calibrated" and not e.get("excluded"))
+            usable = (e for e in record["models"] if e["kind"] == "calibrated")
             model_id = next((e["id"] for e in usable if suits(_restored(record, e))), None)
         entry = _chosen(record, model_id)
         return Stored(_restored(record, entry), _warning(record, entry), _about(record, entry))
@@ -173,6 +173,7 @@ def _entry(score: Score) -> dict[str, Any]:
         "same_as": score.same_as or None,
         "intervals": {name: [row.lower, row.upper] for name, row in parameters.iterrows()},
         "ranges": model.ranges,
+        "formula": model.formula() if model.written else None,
         "fit": stored_fit(model),
     }
 

@@ -12,6 +12,7 @@ from swelllib.regression import Fit
 
 _LARGEST = 1e150  # its square is still a number
 _MOST_ROWS = 10**12
+_MOST_DRAWS = 50
 _MOST_HELD = 5000  # tests of a process; more would exhaust the memory, and no release stores them
 
 
@@ -24,6 +25,7 @@ def stored_fit(model: Model) -> dict[str, Any]:
         "covariance": model.fit.covariance,
         "residual_sd": model.fit.residual_sd,
         "group_error": model.group_error,
+        "unlearnt": model.unlearnt,
     }
     if isinstance(model.fit, ProcessFit):
         process = model.fit.process
@@ -36,13 +38,14 @@ def stored_fit(model: Model) -> dict[str, Any]:
             "widening": process.widening,
             "tests": {"inputs": process.tests.inputs.T, "labels": process.tests.labels.T},
             "measured": process.measured,
+            **{name: getattr(process, name) for name in ("slopes", "draws", "loads", "headroom")},
         }
     return stored
 
 
 def stored_soils(soils: Soils) -> dict[str, Any]:
     found = {"count": soils.count, "told_by": soils.told_by, "left_out": soils.unit, "columns": soils.columns}
-    return found | {"known": {name: values.tolist() for name, values in soils.known.items()}}
+    return found | {"within": soils.within, "known": soils.known.to_dict("list")}
 
 
 def restored_soils(stored: dict[str, Any]) -> Soils:
@@ -51,8 +54,9 @@ def restored_soils(stored: dict[str, Any]) -> Soils:
         known[name] = _numbers(stored["known"][name], len(known), gaps=True)
     for kind in [*columns, stored["left_out"]]:
         known[f"{kind} code"] = _whole(stored["known"][f"{kind} code"], len(known))
-    soils = Soils(columns, stored["left_out"], known)
-    soils.new(known.assign(**{column: "" for column in columns.values() if column}))  # fails now, not later
+    soils = Soils(columns, stored["left_out"], known, tuple(stored.get("within", ())))
+    labels = {column: "" for column in (*columns.values(), *soils.within) if column}
+    soils.new(known.assign(**labels))  # fails now, not later
     return soils
 
 
@@ -61,7 +65,11 @@ def restored(model: Model, entry: dict[str, Any], soils: Soils | None) -> Model:
     stored, rows = entry["fit"], int(_whole(entry["rows_used"]))
     names = stored["coefficients"]
     coefficients = dict(zip(names, _numbers(stored["values"], len(names)).tolist(), strict=True))
-    ranges = {name: tuple(_numbers(ends, 2).tolist()) for name, ends in entry["ranges"].items()}
+    ranges, unlearnt = (
+        {name: tuple(_numbers(ends, 2).tolist()) for name, ends in found.items()}
+        for found in (entry["ranges"], stored.get("unlearnt", {}))
+    )
+    model = replace(model, unlearnt=unlearnt)
     covariance, scatter = _numbers(stored["covariance"], *[len(names)] * 2), _numbers(stored["residual_sd"])
     if scatter < 0 or (np.diag(covariance) < 0).any():
         raise ValueError("its scatter cannot be")
@@ -70,7 +78,7 @@ def restored(model: Model, entry: dict[str, Any], soils: Soils | None) -> Model:
         for name, values in zip(process.names, process.tests.inputs.T, strict=True):
             if name not in ranges or (np.isnan(values).any() and f"gap in {name}" not in coefficients):
                 raise ValueError(f"a number is missing for {name}")
-        process.median(process.tests.take(slice(1)))  # fails here, and not later, if a setting is lost
+        process.interval(process.tests.take(slice(1)), np.ones(1, bool))  # fails now if a setting is lost
         return model.holding(
             ProcessFit.of(process, rows, covariance), ranges=ranges, soils=soils, use=process.names
         )
@@ -109,7 +117,18 @@ def _process(target: str, stored: dict[str, Any], settings: dict[str, float], so
         Axes(*(_numbers(stored[key][part], *shape) for part in Axes._fields))
         for key, shape in (("input_axes", [len(names)]), ("target_axis", []))
     ]
-    scales = [*settings.values(), *np.hstack([part for axis in axes for part in (axis.knee, axis.spread)])]
+    if "tilt of soil" in settings and not stored["state"]:
+        raise ValueError("its tilt has no inputs")
+    extras: dict[str, Any] = {}
+    if "rough" in settings:  # from format 3
+        shapes = {"slopes": [len(names)], "draws": [len(settings)], "loads": []}
+        extras = {key: _some(stored[key], *shape) for key, shape in shapes.items()}
+        extras["headroom"] = float(_numbers(stored["headroom"]))
+    scales = [
+        *settings.values(),
+        *np.ravel(extras.get("draws", [])),
+        *np.hstack([part for axis in axes for part in (axis.knee, axis.spread)]),
+    ]
     if not 1e-30 < min(scales) <= max(scales) < 1e30:
         raise ValueError("a setting cannot be")
     return Process(
@@ -123,6 +142,7 @@ def _process(target: str, stored: dict[str, Any], settings: dict[str, float], so
         axes[1],
         settings,
         tuple(_pair(pair, least=(1, 1)) for pair in stored["widening"]),
+        **extras,
     )
 
 
@@ -141,6 +161,11 @@ def _numbers(stored: Any, *shape: int, gaps: bool = False) -> np.ndarray:
     if (np.abs(array) > _LARGEST).any():
         raise OverflowError
     return array
+
+
+def _some(stored: Any, *shape: int) -> np.ndarray:
+    """A few rows of this shape, or none."""
+    return _numbers(stored, min(len(stored), _MOST_DRAWS), *shape) if len(stored) else np.empty(0)
 
 
 def _whole(stored: Any, *shape: int) -> np.ndarray:

@@ -79,7 +79,7 @@ def test_pure_noise_is_not_called_a_gain(fondjo):
                 ["water_content", "dry_unit_weight", "liquid_limit", "plasticity_index", "swelling_pressure"]
             ].assign(liquid_limit=draw.uniform(50, 80, 12))
         )
-        lucky += found.scores[0].ratio < 1
+        lucky += min(score.ratio for score in found.scores) < 1
         called += "better" in (found.headlines["swelling_pressure"].verdict, found.scores[0].verdict)
     assert lucky >= 8  # a bare comparison of errors would often be fooled
     assert called <= 1

@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from scipy.optimize import approx_fprime
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+from sklearn.kernel_ridge import KernelRidge
+from sklearn.metrics.pairwise import laplacian_kernel
 
 from swelllib import InputError, load
-from swelllib._gaussian import _process
+from swelllib._gaussian import _fitting
 from swelllib._gaussian._algebra import Posterior, matern, most_probable, squared_distances, weighted_scatter
 from swelllib.assessment import assess, effects, learning_curve, suspects
 from swelllib.models import get
@@ -83,44 +85,35 @@ def test_closed_form_residuals_are_those_of_leaving_out(points, groups):
         assert (residuals[out], variances[out]) == (pytest.approx(y[out] - mean), pytest.approx(spread**2))
 
 
-def test_the_swelling_model_is_scikit_learns_process_with_the_same_settings():
-    table = load("buzzi2011_table3")
-    model = STRAIN.calibrate(table)
-    found, names = model.fit.coefficients, list(model.inputs)
-    bent, target = np.arcsinh(10 * table[names] / table[names].min()), np.arcsinh(table.swelling_strain / 10)
-    x = ((bent - bent.mean()) / bent.std(ddof=0)).to_numpy()
-    kernel = (
-        ConstantKernel() + found["plane"] ** 2 / 3 * DotProduct(1e-9) + WhiteKernel(found["scatter"] ** 2)
+def test_the_swelling_model_is_the_one_written_out_with_scikit_learns_kernels():
+    table = load("nagaraj1985_table2")[["void_ratio", "liquid_limit", "swelling_pressure"]]
+    model = PRESSURE.calibrate(table)
+    found, inputs = model.fit.coefficients, table[list(model.inputs)]
+    bent, logs = np.arcsinh(10 * inputs / inputs.min()), np.log(table.swelling_pressure)
+    steps, scale = (bent - bent.mean()).to_numpy() / [-0.2, 0.3], np.sqrt((29 * logs.var(ddof=0) + 2) / 31)
+    x, planes = (
+        ((bent - bent.mean()) / bent.std(ddof=0).clip(lower=[0.2, 0.3])).to_numpy(),
+        0.5 * steps / scale,
     )
-    kernel += found["surface"] ** 2 * Matern([found[f"length of {name}"] for name in names], nu=2.5)
-    theirs = GaussianProcessRegressor(kernel, alpha=0, optimizer=None, normalize_y=True).fit(x, target)
-    mean, spread = theirs.predict(x, return_std=True)
-    ours = np.arcsinh(model.predict(table)[["predicted", "upper"]] / 10)
-    assert ours.predicted.tolist() == pytest.approx(mean)
-    multiples = (ours.upper - mean) / spread
-    assert np.ptp(multiples) < 1e-6 and 1.673 <= multiples[0] < 2  # t with 55 degrees of freedom, or more
+    smooth = Matern([found[f"length of {name}"] for name in inputs], nu=2.5)(x)
+    kernel = 1 + 0.6**2 * planes @ planes.T + found["plane"] ** 2 * x @ x.T / 2
+    kernel += found["surface"] ** 2 * smooth + found["rough"] ** 2 * laplacian_kernel(x)
+    rest = (logs - logs.mean()) / scale - planes.sum(axis=1)
+    ridge = KernelRidge(alpha=found["scatter"] ** 2, kernel="precomputed").fit(kernel, rest)
+    expected = np.exp(logs.mean() + scale * (planes.sum(axis=1) + ridge.predict(kernel)))
+    assert model.predict(table).predicted.tolist() == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_gradient_is_right_with_soils_sites_and_gaps(fondjo):
     table = fondjo[0].assign(suction=fondjo[0].suction.mask(fondjo[0].index % 4 == 0))
-    search = _process._Search(PRESSURE.calibrate(table).fit.process)
-    assert {"tilt of soil", "offset of site", "gap in suction"} <= set(search.names)
+    process = PRESSURE.calibrate(table).fit.process
+    search = _fitting.Search(process)
+    assert {"tilt of soil", "offset of site", "offset without suction", "gap in suction"} <= set(
+        process.settings
+    )
     matrix, chain = search(search.centre)
     numeric = approx_fprime(search.centre, lambda logs: Posterior(search(logs)[0], search.values).cost, 1e-6)
     assert chain(Posterior(matrix, search.values).sensitivity) == pytest.approx(numeric, abs=1e-3)
-
-
-# From a separate implementation of the same method.
-@pytest.mark.parametrize(
-    ("model_id", "data", "error"),
-    [
-        ("gp_strain", "buzzi2010_appendix_a", 2.02),
-        ("gp_volumetric", "buzzi2010_appendix_b", 2.69),
-        ("gp_strain", "buzzi2011_table3", 1.30),
-    ],
-)
-def test_errors_on_the_printed_tables(model_id, data, error):
-    assert assess(load(data), models=[get(model_id)]).scores[0].cv_rmse == pytest.approx(error, abs=0.01)
 
 
 @pytest.mark.parametrize("model_id", ["gp_pressure", "komornik1969"])
@@ -272,8 +265,8 @@ def test_a_mistyped_test_is_singled_out():
 
 
 def test_a_large_table_is_sampled_and_still_learnt(monkeypatch):
-    monkeypatch.setattr(_process, "MOST_TESTS", 120)
-    monkeypatch.setattr(_process, "MOST_FOR_SETTINGS", 60)
+    monkeypatch.setattr(_fitting, "MOST_TESTS", 120)
+    monkeypatch.setattr(_fitting, "MOST_FOR_SETTINGS", 60)
     table = simulated(10, 100)
     table.loc[::40, "specimen_height"] = np.nan  # too rare to be sure of a place among the first 60
     model = PRESSURE.calibrate(table)

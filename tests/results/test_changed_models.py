@@ -1,4 +1,4 @@
-"""A calibration stored by the first release keeps its predictions, though the model beneath has changed."""
+"""A calibration stored by any release keeps its predictions, though the model beneath has changed."""
 
 from pathlib import Path
 
@@ -20,3 +20,15 @@ def test_predictions_and_intervals_are_those_of_the_first_release(model_id):
     found = model.predict(load(FOLDER / "simulated.csv"))
     assert model.corrected
     np.testing.assert_allclose(found[EXPECTED.columns], EXPECTED.loc[model_id], rtol=1e-8, equal_nan=False)
+
+
+# Releases 1.1 and 1.2 wrote these, from the same simulated tests. Never regenerate them either.
+TESTS = Path(__file__).parent / "format_2" / "soils_sites_gaps"
+
+
+@pytest.mark.parametrize("folder", [TESTS], ids=["format 2"])
+def test_calibrations_with_soils_sites_and_gaps_keep_their_predictions(folder):
+    new = load(TESTS / "new.csv")
+    for model_id, expected in pd.read_csv(folder / "predictions.csv", index_col="row").groupby("model"):
+        found = results.load_model(folder / "results.json", model_id).predict(new).iloc[:, :3]
+        np.testing.assert_allclose(found, expected[found.columns], rtol=1e-6, err_msg=model_id)

@@ -100,7 +100,7 @@ def test_missing_and_infinite_numbers_become_null(tmp_path):
         ('{"format_version": 1, "mod', "is damaged"),
         ("[1]", "is not the results.json"),
         ('{"format_version": 1, "exponents": {}}', "is not the results.json"),
-        ('{"format_version": 3}', "Upgrade swelllib"),
+        ('{"format_version": 4}', "Upgrade swelllib"),
         ('{"format_version": 1, "models": 3}', "is damaged"),
         ('{"format_version": 1, "models": [], "skipped": []}', "no calibration of any model"),
         (None, "cannot be opened"),
@@ -186,15 +186,15 @@ def test_a_process_with_no_calibration_keeps_every_row_and_says_why():
 def test_a_huge_file_is_refused_with_the_limit(tmp_path):
     with (tmp_path / "r.json").open("wb") as file:
         file.truncate(150 * 10**6)
-    with pytest.raises(InputError, match="larger than 50 MB"):
+    with pytest.raises(InputError, match="larger than 100 MB"):
         results.load_model(tmp_path / "r.json")
 
 
 def test_a_calibration_that_was_not_recommended_says_why(tmp_path):
     table = read("buzzi2011_table3").table
     assert results.load_stored(saved(tmp_path, table, ["buzzi2011"])).warning == ""
-    noise = table.assign(swelling_strain=np.random.default_rng(0).normal(5, 1, len(table)))
-    assert "better than the mean" in results.load_stored(saved(tmp_path, noise, ["buzzi2011"])).warning
+    noise = table.head(12).assign(swelling_strain=np.random.default_rng(0).normal(5, 1, 12))
+    assert "better than the mean" in results.load_stored(saved(tmp_path, noise, ["gp_strain"])).warning
     for entry in stored()["models"]:
         assert bool(results.load_stored(STORED, entry["id"]).warning) == (entry["verdict"] != "better")
 

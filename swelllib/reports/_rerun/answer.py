@@ -7,11 +7,12 @@ import numpy as np
 
 from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import QUANTITIES, amount, bullets, count, figures, listed, percent, unit, words
-from swelllib.assessment import FEWEST_GROUPS, FEWEST_TESTS, Headline, Score, spread
+from swelllib.assessment import Headline, Score, spread
 from swelllib.models import Soils, catalogue
 from swelllib.prose import literal, say
+from swelllib.regression import FEWEST_GROUPS, FEWEST_TESTS
 from swelllib.reports import _screening as screening
-from swelllib.reports._rerun.review import Review, cautions, named, span
+from swelllib.reports._rerun.review import Review, cautions, fit_for_design, named, span
 
 Quote = Callable[[str], str]
 """How to write the user's own words: as they are on the console, and escaped in Markdown."""
@@ -30,7 +31,7 @@ def answer(review: Review, quote: Quote = str) -> dict[str, list[str]]:
     """The lines on each measured kind of swelling, under its name; or on a file that has none."""
     found = {words(name).capitalize(): _on_target(review, name, quote) for name in review.measured}
     if found and review.screening:
-        found["The file's other samples"] = screening.summary(review.screening)
+        found["Screening by Atterberg limits"] = [" ".join(screening.summary(review.screening, tested=True))]
     return found or {"No swelling was measured": _unmeasured(review)}
 
 
@@ -52,7 +53,7 @@ def _on_target(review: Review, target: str, quote: Quote) -> list[str]:
     if headline := review.assessment.headlines.get(target):
         return [
             f"Use: {_use(headline, quote)}",
-            f"Error: {_error(headline, review, quote)}",
+            f"Error: {_error(headline, review, quote)} {review.merged.get(target, '')}".strip(),
             f"Interval: {_interval(headline, review)}",
             f"Main doubt: {next(_doubts(headline, review, quote))}",
             f"Next: {_next(headline)}",
@@ -68,7 +69,7 @@ def _on_target(review: Review, target: str, quote: Quote) -> list[str]:
     why = skipped.get(nearest.id, "no row has both its inputs and a measurement")
     return [
         f"Use: none, since no model applies to the {measurements}.",
-        f"Next: the nearest equation is `{nearest.id}` ({quote(why)}). The Gaussian process needs six "
+        f"Next: the nearest equation is `{nearest.id}` ({quote(why)}). The Gaussian process needs four "
         "tests and one input that varies; `--use COLUMN` offers it a column of your own.",
     ]
 
@@ -80,20 +81,28 @@ def _use(headline: Headline, quote: Quote) -> str:
         inputs = [words(name) if name in QUANTITIES else quote(name) for name in best.model.inputs]
         known = listed(inputs) if len(inputs) <= _MOST_INPUTS_NAMED else count(len(inputs), "input")
         text += f", a Gaussian process on {known}"
+    if _is_offered(headline):
+        tests = len(best.tests)
+        return f"{text}, with its wide interval. On {tests} tests its lead over their mean is unproven."
     if headline.verdict != "better":
         return f"none yet. {_NO_GAIN[headline.verdict]} First in the ranking is {text}."
-    if equation is None:
-        return f"{text}. No published equation could be calibrated on these columns."
     if equation is best:
         return f"{text}."
-    role = "calibration" if best.kind == "published" else "equation, for a design note,"
-    text += f". The best {role} is {named(equation)}. It errs by "
+    if equation is None:
+        return f"{text}. No published equation could be calibrated on these columns."
+    if not fit_for_design(equation):
+        return f"{text}. For a design note, no calibrated equation is shown to beat the mean."
+    text += f". The best equation, for a design note, is {named(equation)}. It errs by "
     text += amount((equation.known_soils or equation).cv_rmse, best.model.target)
-    if equation.new_soil:
-        text += f", or {figures(equation.new_soil.cv_rmse)} on a new {_unit(equation)}"
-    if equation.excluded:
-        return f"{text}, but {equation.excluded}."
-    return f"{text}." if equation.verdict == "better" else f"{text}, and is not shown to beat the mean."
+    if new := equation.new_soil:
+        text += f", or {figures(new.cv_rmse)} on a new {_unit(equation)}"
+        text += ", where the mean does as well: keep it to those tested" * (not new.ratio < 1)
+    return f"{text}."
+
+
+def _is_offered(headline: Headline) -> bool:
+    """With too few tests for a verdict, the process is still the safest guess."""
+    return isinstance(headline.best.model, LearnedModel) and len(headline.best.tests) < FEWEST_TESTS
 
 
 def _unit(score: Score) -> str:
@@ -123,8 +132,7 @@ def _error(headline: Headline, review: Review, quote: Quote) -> str:
 def _interval(headline: Headline, review: Review) -> str:
     best, target = headline.best, headline.best.model.target
     if np.isnan(best.coverage):
-        other = f" {named(headline.equation)} has one." if headline.equation else ""
-        return f"none, since its source gives no scatter.{other}"
+        return "none, since its source gives no scatter. A calibrated model has one."
     (predicted, *bounds), *new = best.typical(review.tests).to_numpy()
     median = " (a median)" if best.model.fit and best.model.fit.scale else ""
     text = f"a typical specimen gets {amount(predicted, target)}{median}"
@@ -150,6 +158,11 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
         yield (
             f"check row {shares.idxmax()} first, its inputs as well as its result. It makes "
             f"{percent(shares.max())} of the squared error, so this answer may turn on that one test."
+        )
+    if _is_offered(headline):
+        yield (
+            f"a verdict takes {FEWEST_TESTS} tests. With fewer, the prediction rests partly on what is usual "
+            "among clays, so design on the interval and not on its middle."
         )
     if headline.verdict == "too few":
         groups = f" in {FEWEST_GROUPS} groups" * bool(review.group)
@@ -187,7 +200,7 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
 
 
 def _next(headline: Headline) -> str:
-    if headline.verdict != "better":
+    if headline.verdict != "better" and not _is_offered(headline):
         return "rely on the measurements, or add tests or inputs and run `swelllib rerun` again."
     fit = " --fit results.json" * (headline.best.kind == "calibrated")
     return f"`swelllib predict FILE --model {headline.best.model.id}{fit}`"

@@ -1,23 +1,15 @@
 """The sections on the best models: how they do on tests left out, what the process learnt, the equation."""
 
-import inspect
-import re
-
 import pandas as pd
 
 from swelllib._gaussian import LearnedModel, ProcessFit
 from swelllib._vocabulary import amount, bullets, figures, listed, unit, words
 from swelllib.assessment import Effect, Score, doubtful_signs
-from swelllib.models import Model, get
+from swelllib.models import Model
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._rerun import charts
-from swelllib.reports._rerun.review import Review, label, named, reservations, span
-
-# Where a symbol hides a constant or a unit that a checker could not guess.
-_SYMBOLS = {
-    "buzzi2011": "Here $h_0$ is 0.011 m and $w_0$ is a fraction.",
-    "livneh2012": "$W$ is water content, $D$ dry unit weight, $P_o$ swelling pressure and $P_p$ any load.",
-}
+from swelllib.reports._rerun.formula import Formula
+from swelllib.reports._rerun.review import Review, fit_for_design, label, named, reservations, span
 
 
 def show_held_out(review: Review, target: str) -> None:
@@ -57,6 +49,9 @@ def show_process(review: Review, target: str) -> None:
     if strong and weak:
         text += f""" These tests do not show an effect of {listed(weak)} by itself. Inputs that move together
         can hide each other, so that is no proof that there is none."""
+    text += " Each effect starts from the slope that is usual among clays, and the tests then move it."
+    if fixed := [words(name) for name in score.model.inputs if name not in {e.name for e in found}]:
+        text += f" Every test has the same {listed(fixed)}, so for that the usual slope is all that it knows."
     if (held := len(fit.process.measured)) < 0.9 * fit.rows:
         text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
     say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")
@@ -86,10 +81,11 @@ def show_equation(review: Review, target: str) -> None:
     if not equations:
         return
     best, *others = equations
-    warning = "" if best.verdict == "better" else "**It has not been shown to beat the baseline.**"
+    why = best.excluded or "it has not been shown to beat the mean"
+    warning = "" if fit_for_design(best) else f"**It is not for a design note: {why}.**"
     say(f"## The best equation for {words(target)}: {named(best)}\n\n{warning}")
+    _show_formula(best, review)
     _show_coefficients(best.model)
-    _show_use(best, review.tests)
     if best is review.calibrations(target)[0]:
         charts.collapse(best, review.tests)
     if doubts := reservations(best, review):
@@ -118,63 +114,30 @@ def _coefficients(model: Model, digits: int) -> pd.DataFrame:
     )
 
 
-def _equation(model: Model) -> str:
-    """Quoted from the model's own documentation, so that it cannot drift from the code."""
-    formula = re.search(r"\.\. math::(.+?)(\n\n|$)", inspect.getdoc(model.equation) or "", re.DOTALL)
-    quoted = f". As published, it reads:\n\n$${' '.join(formula[1].split())}$$\n\n" if formula else ". "
-    return f"Its source is {model.source}{quoted}{_SYMBOLS.get(model.id.partition('_')[0], '')}"
-
-
-def _show_coefficients(model: Model) -> None:
-    assert model.fit
-    table = _coefficients(model, 5)
-    if model.corrected:
-        value = r"\log_{10} P_s" if model.fit.scale else r"\varepsilon"
-        line = rf"\text{{intercept}} + \text{{slope}} \times {value}"
-        say(
-            f"{_equation(model)} Its result in {unit(model.target)} is corrected: ${value}$ becomes ${line}$."
-        )
-    else:
-        table["Published"] = pd.Series(model.coefficients).map(lambda value: figures(value, 5))
-        units = re.search(r"[^;]*(unit|read as)[^;]*", get(model.id).caveat)
-        ours = f" ({literal(units[0].strip())})" if units else ""
-        say(
-            f"{_equation(model)} **Replace each published coefficient by the one on these tests.** "
-            f"They are in the source's units{ours}."
-        )
-    show_table(table.rename_axis("Coefficient"))
-    loose, opposed = doubtful_signs(model)
-    doubts = [f"These tests do not fix the sign of {', '.join(loose)}."] * bool(loose)
-    doubts += [f"The sign of {', '.join(opposed)} is opposite to the source's."] * bool(opposed)
-    if doubts:
-        say(f"**{' '.join(doubts)}** Do not use this calibration to judge the effect of one input by itself.")
-
-
-def _show_use(score: Score, tests: pd.DataFrame) -> None:
-    """One row worked through, with the step at which a slip in units would show."""
+def _show_formula(score: Score, review: Review) -> None:
+    """The equation in the file's units, with one row worked through so that a slip would show."""
     model, row = score.model, score.tests.index[0]
     assert model.fit
-    names, test = (
-        [name for name in (*model.inputs, *model.optional) if name in model.ranges],
-        tests.loc[[row]],
-    )
-    ends = {label(name): [*model.ranges[name], test[name].item()] for name in names}
-    table = pd.DataFrame(ends, ["Least", "Greatest", f"Row {row}"]).T.map(lambda value: figures(value, 4))
-    show_table(table.rename_axis("Range calibrated"))
-    check = model.predict(test).iloc[0]
+    formula, check = Formula(model, review.reading), model.predict(review.tests.loc[[row]]).iloc[0]
+    say(f"This is {model.source}, {score.method} on your tests and in your units:\n\n```\n{formula}\n```")
+    show_table(formula.legend(row, check["predicted"]), index=False)
     text = f"For row {row} it gives {amount(check['predicted'], model.target)}, with a 90 % interval of "
     text += f"{span(check['lower'], check['upper'])}."
-    if model.corrected:
-        alone = get(model.id).predict(test)["predicted"].item()
-        text += f" The published equation alone gives {amount(alone, model.target)}."
-    elif model.fit.scale:
-        terms = "; ".join(figures(value, 5) for value in model.terms(test).iloc[0])
-        side = figures(float(model.fit.scale.forward(check["predicted"])), 4)
-        text += f" In the source's units its terms are {terms}, in the order of the coefficients, and the"
-        text += f" right-hand side is {side}."
     if model.fit.scale:
         text += " The fit is in logarithms, so it predicts a median, which lies below the mean."
     if model.group_error:
         text += f" For a new soil the interval is widened to the error on {model.group_error[1]:,}"
         text += " soils left out. The intervals of the coefficients are not."
     say(text)
+
+
+def _show_coefficients(model: Model) -> None:
+    table = _coefficients(model, 5)
+    if not model.corrected:
+        table["Published"] = pd.Series(model.coefficients).map(lambda value: figures(value, 5))
+    folded("Its coefficients, in the source's units", table.rename_axis("Coefficient").reset_index())
+    loose, opposed = doubtful_signs(model)
+    doubts = [f"These tests do not fix the sign of {', '.join(loose)}."] * bool(loose)
+    doubts += [f"The sign of {', '.join(opposed)} is opposite to the source's."] * bool(opposed)
+    if doubts:
+        say(f"**{' '.join(doubts)}** Do not use this calibration to judge the effect of one input by itself.")

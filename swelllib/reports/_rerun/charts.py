@@ -23,6 +23,7 @@ _GROUPS: dict[str, Any] = {
     "buzzi2011": buzzi2011.groups,
 }
 _MOST_BARS, _CROWD = 100, 2000
+_WIDTH = 5.4  # inches; the lettering of a wider figure cannot be read on a phone
 _WIDE = 30  # the ratio of the ends of an axis from which it is logarithmic
 
 
@@ -31,7 +32,11 @@ def held_out(score: Score, review: Review) -> None:
     target, held = score.model.target, score.tests
     curve = learning_curve(score, review.tests) if score.model.fit else pd.DataFrame()
     learns = len(curve) > 1
-    figure, (match, errors, *rest) = plots.panels(2 + learns, size=(9.2, 3.3) if learns else (8.0, 3.7))
+    figure, (match, errors, *rest) = plots.panels(2, 1 + learns, size=(_WIDTH, 2.8 + 2.2 * learns))
+    if learns:
+        rest[0].set_subplotspec(rest[0].get_gridspec()[1, :])
+        rest[0].get_gridspec().set_height_ratios([4, 3])
+        rest[1].remove()
     least = held[["measured", "held_out"]].min(axis=None)
     if (
         score.model.fit
@@ -45,7 +50,7 @@ def held_out(score: Score, review: Review) -> None:
     plots.one_to_one(match, held["measured"], held["held_out"], **_dots(len(held)))
     if bars := len(held) <= _MOST_BARS and held["lower"].notna().any():
         match.vlines(held["measured"], held["lower"], held["upper"], color="0.75", linewidth=0.8, zorder=1)
-    match.set(xlabel=f"Measured [{unit(target)}]", ylabel="Predicted", title="(a) Against measurement")
+    match.set(xlabel=f"Measured [{unit(target)}]", ylabel="Predicted", title="(a) Predictions")
     misses = held["measured"] - held["held_out"]
     errors.axhline(0, color="0.25", linewidth=1)
     errors.scatter(held["held_out"], misses, **_dots(len(held)))
@@ -120,11 +125,9 @@ def collapse(score: Score, tests: pd.DataFrame) -> None:
 
 
 def _grid(count: int) -> tuple[Any, list[Axes]]:
-    down = -(-count // 4)
-    across = -(-count // down)
-    height = 2.7 if down == 1 else 2.1 * down
+    down = -(-count // 2)
     figure, axes = plots.panels(
-        across, down, size=(min(9.2, 1 + 2.7 * across), height), sharey=True, squeeze=False
+        min(count, 2), down, size=(_WIDTH, 0.6 + 1.9 * down), sharey=True, squeeze=False
     )
     for spare in axes[count:]:
         spare.remove()

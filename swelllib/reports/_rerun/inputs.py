@@ -66,13 +66,14 @@ def show_warnings(review: Review) -> None:
             show_table(table.rename(columns=shown).rename_axis("Row"))
 
 
-def show_record(review: Review, options: Mapping[str, Sequence[str]]) -> None:
+def show_record(review: Review, options: Mapping[str, str | Sequence[str]]) -> None:
     """`options` has the values given for each flag of the command."""
     sources = {score.model.id: score.model.source for score in review.assessment.scores}
     if sources:
         folded(
             "Sources of the models", bullets(f"`{name}`: {text}." for name, text in sorted(sources.items()))
         )
-    given = " ".join(f"{flag} '{value}'" for flag, values in options.items() for value in values if value)
+    lists = {flag: [values] if isinstance(values, str) else values for flag, values in options.items()}
+    given = " ".join(f"{flag} '{value}'" for flag, values in lists.items() for value in values if value)
     say(f"""**Record.** Made by swelllib {__version__} from {literal(review.reading.name)}, with
     {literal(given or "no options")}. The file's SHA-256 is `{review.reading.sha256}`.""")

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import bullets, figures, percent, unit, words
-from swelllib.assessment import Score
+from swelllib.assessment import Score, head_start
 from swelllib.models import get
 from swelllib.prose import folded, literal, say, show_table
+from swelllib.regression import FEWEST_TESTS
 from swelllib.reports import _screening as screening
 from swelllib.reports._rerun.answer import disagreement
 from swelllib.reports._rerun.review import TARGETS, Review, how, reservations
@@ -43,6 +44,10 @@ def show_ranking(review: Review, target: str) -> None:
         where the mean stands in for a missing answer."""
     else:
         table = table.drop(columns="All tests")
+    if (process := review.process(target)) and any(s.overall_rmse < process.overall_rmse for s in ranking):
+        start = head_start(len(process.tests))
+        needs = f"an error {start:.2f} times smaller" if start < np.inf else f"{FEWEST_TESTS} tests or more"
+        text += f" The best of many equations may be luck, so to rank above the process one needs {needs}."
     if any(score.excluded for score in ranking):
         text += " A model marked † cannot be the answer, and comes last; its note says why."
     say(f"## Ranking for {words(target)}\n\n{' '.join(text.split())}")
@@ -71,7 +76,7 @@ def _ranked(score: Score, review: Review) -> dict[str, object]:
 def show_unchecked(review: Review) -> None:
     """The screening and the published predictions, for what was not measured."""
     if review.screening:
-        screening.show(review.screening)
+        screening.show(review.screening, tested=bool(review.measured))
     for target, scores in review.unchecked.items():
         if not review.assessment.targets:
             _side_by_side(review, target, scores)

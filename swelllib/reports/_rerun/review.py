@@ -4,12 +4,23 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from math import isfinite, nan
 from typing import Any
 
 import pandas as pd
 
 from swelllib._gaussian import LEARNED, LearnedModel
-from swelllib._vocabulary import QUANTITIES, InputError, count, figures, listed, rows_of, sentence, words
+from swelllib._vocabulary import (
+    QUANTITIES,
+    InputError,
+    amount,
+    count,
+    figures,
+    listed,
+    rows_of,
+    sentence,
+    words,
+)
 from swelllib.assessment import (
     Assessment,
     Effect,
@@ -18,6 +29,7 @@ from swelllib.assessment import (
     beyond_published,
     blank,
     effects,
+    gap_blocks,
     published_ranges,
     repeated_rows,
     screen_file,
@@ -83,15 +95,11 @@ class Review:
     @cached_property
     def new_site_errors(self) -> dict[str, float]:
         """By target, the best model's RMSE with a site left out; NaN where that cannot be had."""
-        errors = dict.fromkeys(self.assessment.headlines, float("nan"))
-        for target, headline in self.assessment.headlines.items():
-            soils, best = self.assessment.soils.get(target), headline.best
-            if soils and (site := soils.columns.get("site")) and best.model.fit:
-                rows = self.tests.loc[best.tests.index].dropna(subset=site)
-                with suppress(InputError):  # too few sites to calibrate without one
-                    predicted = best.model.cross_validate(rows, site)
-                    errors[target] = rmse(rows.loc[predicted.index, target], predicted)
-        return errors
+        sites = {target: soils.columns.get("site") for target, soils in self.assessment.soils.items()}
+        return {
+            target: _error_by(headline.best, self.tests, site) if (site := sites.get(target)) else nan
+            for target, headline in self.assessment.headlines.items()
+        }
 
     @cached_property
     def beyond(self) -> pd.DataFrame:
@@ -99,9 +107,21 @@ class Review:
 
     @cached_property
     def screening(self) -> Screening | None:
-        found = None if self.assessment.headlines else screen_file(self.reading)
-        # A few swelling results in an AGS file must not hide its many other samples.
-        return found if not self.measured or (found and found.own_reading) else None
+        return screen_file(self.reading)
+
+    @cached_property
+    def merged(self) -> dict[str, str]:
+        """By target, a warning where blocks of rows lack different inputs."""
+        found = {}
+        for target in self.measured:
+            if (score := self.process(target)) and (blocks := gap_blocks(score, self.tests)) is not None:
+                text = f"The tests fall into {blocks.nunique()} blocks that lack different columns, as when "
+                text += "the sheets of several laboratories are merged. A new source may do much worse"
+                error = _error_by(score, self.tests.assign(block=blocks), "block")
+                found[target] = (
+                    f"{text}{f': a block left out errs by {amount(error, target)}' * isfinite(error)}."
+                )
+        return found
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -111,7 +131,9 @@ class Review:
             found.append(f"'{self.group}' is empty in {rows_of(rows)}. A test with no group is not scored.")
         learnt = {name for target in self.measured if (s := self.process(target)) for name in s.model.inputs}
         if idle := [f"'{name}'" for name in self.use if name not in learnt]:
-            found.append(f"Not used: {listed(idle)}. An input must vary over four or more measured tests.")
+            found.append(
+                f"Not used: {listed(idle)}. An input must vary among the tests, and not just repeat the load."
+            )
         for target in self.measured:
             found += self._about(target)
         ranges = published_ranges()
@@ -135,7 +157,7 @@ class Review:
         }
 
     def _about(self, target: str) -> list[str]:
-        found = []
+        found = [self.merged[target]] if target in self.merged else []
         soils = self.assessment.soils.get(target)
         further = [*self.use, *(soils.columns.values() if soils else ())]
         if len(repeats := repeated_rows(self.tests, target, further)):
@@ -155,6 +177,16 @@ class Review:
         return found
 
 
+def _error_by(score: Score, tests: pd.DataFrame, column: str) -> float:
+    """The RMSE of a calibration with each label of `column` left out; NaN where that cannot be had."""
+    rows = tests.loc[score.tests.index].dropna(subset=column)
+    if score.model.fit:
+        with suppress(InputError):
+            predicted = score.model.cross_validate(rows, column)
+            return rmse(rows.loc[predicted.index, score.model.target], predicted)
+    return nan
+
+
 def label(name: str) -> str:
     """A quantity with its unit, or a user's own column as it is named."""
     return QUANTITIES[name].label.replace("m3", "m³").replace("m2", "m²") if name in QUANTITIES else name
@@ -172,6 +204,10 @@ def named(score: Score) -> str:
     """In words that suit Markdown and the console alike."""
     manner = {"published": " as published", "learnt": ""}.get(how(score), f" {score.method}")
     return f"`{score.model.id}`{manner}"
+
+
+def fit_for_design(equation: Score) -> bool:
+    return equation.verdict == "better" and not equation.excluded
 
 
 def cautions(score: Score, tests: pd.DataFrame) -> list[str]:
