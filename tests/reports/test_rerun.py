@@ -217,7 +217,7 @@ def test_a_checker_can_repeat_the_worked_row_and_an_ordinary_clay_raises_no_alar
     text = report(tmp_path / "t.csv").replace("−", "-")
     design = np.column_stack([np.ones(16), limit, water, weight * 1000 / 9.81])
     side = design[0] @ np.linalg.lstsq(design, logs)[0]
-    assert "--model komornik1969 --fit results.json" in text
+    assert "`komornik1969` refitted" in answer_in(text)[0]
     written = re.search(r"```\nPs = (.*)\n```", text)[1].replace("^", "**")
     in_mpa = eval(written, {"LL": limit[0], "w": water[0], "ρd": weight[0] / 9.81})
     assert in_mpa == pytest.approx(0.09807 * 10**side, rel=1e-4)

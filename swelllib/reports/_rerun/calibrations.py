@@ -81,7 +81,7 @@ def show_equation(review: Review, target: str) -> None:
     if not equations:
         return
     best, *others = equations
-    why = best.excluded or "it has not been shown to beat the mean"
+    why = best.excluded if best.verdict == "better" else "it has not been shown to beat the mean"
     warning = "" if fit_for_design(best) else f"**It is not for a design note: {why}.**"
     say(f"## The best equation for {words(target)}: {named(best)}\n\n{warning}")
     _show_formula(best, review)
