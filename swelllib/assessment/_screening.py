@@ -83,11 +83,11 @@ def screen(table: pd.DataFrame, doubted: Mapping[str, Collection[float]] | None 
         "": index.isna(),
         "non-plastic": index == 0,
         "fines {fines:.3g} %": coarse,
-        "modified PI {modified:.3g} %": passing.notna(),
+        "modified PI {modified:.4g} %": passing.notna(),
     }
     decided_by = [
         reason.format(fines=share, modified=value)
-        for reason, share, value in zip(_first(reasons, "PI {modified:.3g} %"), fines, modified, strict=True)
+        for reason, share, value in zip(_first(reasons, "PI {modified:.4g} %"), fines, modified, strict=True)
     ]
     cleared = potential == "not shrinkable"
     for name in ("high", "medium"):

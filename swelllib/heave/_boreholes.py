@@ -35,9 +35,8 @@ class Borehole:
     @property
     def heave(self) -> Heave | None:
         """The first of `by_model`, `adjusted` and `tested` that covers every layer."""
-        return next(
-            (h for h in (self.by_model, self.adjusted, self.tested) if h and isfinite(h.predicted)), None
-        )
+        routes = self.by_model, self.adjusted, self.tested
+        return next((heave for heave in routes if heave and isfinite(heave.predicted)), None)
 
 
 def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> list[Borehole]:
@@ -56,14 +55,7 @@ def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> l
         except InputError as error:
             found.append(Borehole(name, refusal=str(error)))
     site = [sample for _, samples in holes.values() for sample in samples if sample.weighed]
-    known = [
-        x for name, (_, own) in holes.items() for n in range(1, len(own) + 1) for x in (n, f"{name}:{n}")
-    ]
-    inert = design.inert_layers
-    if known and not (isinstance(inert, list | tuple) and all(layer in known for layer in inert)):
-        raise InputError(
-            f"inert_layers is a list of layers that exist, such as 1 or '{known[1]}'; got {inert!r}."
-        )
+    _check_inert(design.inert_layers, {name: len(samples) for name, (_, samples) in holes.items()})
     for name, (rows, samples) in holes.items():
         try:
             found.append(_borehole(name, rows, samples, site, model, design))
@@ -74,6 +66,12 @@ def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> l
         reasons = by_holes((hole.name, hole.refusal) for hole in found)
         raise InputError(" ".join(["No hole has a heave."] * (len(found) > 1) + reasons))
     return found
+
+
+def _check_inert(inert: object, counts: dict[str, int]) -> None:
+    known = [key for name, count in counts.items() for n in range(1, count + 1) for key in (n, f"{name}:{n}")]
+    if known and not (isinstance(inert, list | tuple) and all(layer in known for layer in inert)):
+        raise InputError(f"inert_layers is a list of layers that exist, such as 1 or 'BH2:1'; got {inert!r}.")
 
 
 def _borehole(
@@ -96,9 +94,8 @@ def _borehole(
         layer.take(inputs, plastic if number in swelling else [layer.sample])
         layer.weigh(samples, weighed)
         if number in inert:
-            layer.assumed.append(
-                f"{'non-plastic' if layer.sample.non_plastic else 'named as inert'}, so no swell"
-            )
+            why = "non-plastic" if layer.sample.non_plastic else "named as inert"
+            layer.assumed.append(f"{why}, so no swell")
     by_model, refusal, profile = None, "", _profile(layers)
     slices = slices_of(layers_of(profile), design)
     try:

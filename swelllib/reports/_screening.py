@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from swelllib import plots
-from swelllib._vocabulary import QUANTITIES, bullets, count, listed, rows_of, words
+from swelllib._vocabulary import QUANTITIES, bullets, count, label_kind, listed, rows_of, words
 from swelllib.assessment import LEAST_FINES, POTENTIALS, Screening, a_line, u_line
 from swelllib.prose import folded, literal, say, show_table
 
@@ -206,8 +206,9 @@ def _depth_chart(axes: "Axes", samples: pd.DataFrame) -> None:
 
 
 def _labels(samples: pd.DataFrame) -> pd.DataFrame:
-    """The first columns that are no measurement, such as the borehole and the sample."""
-    return samples[[name for name in samples if name not in QUANTITIES and name not in _HEADERS][:2]]
+    """Two columns that are no measurement: if possible, such as name the borehole and the sample."""
+    others = [name for name in samples if name not in (*QUANTITIES, *_HEADERS, "non_plastic")]
+    return samples[sorted(others, key=lambda name: label_kind(str(name)) is None)[:2]]
 
 
 def _list(samples: pd.DataFrame) -> None:

@@ -51,12 +51,11 @@ class Hole:
     @property
     def routes(self) -> dict[str, Heave]:
         """Those that gave something, by their names in tables and charts."""
+        moved = len(self.unmoved) < len(self.tested_layers)
         found = {
             "Model": self.by_model,
             "Tests at their loads": self.tested if self.tested_layers else None,
-            "Tests at the ground's stress": self.adjusted
-            if len(self.unmoved) < len(self.tested_layers)
-            else None,
+            "Tests at the ground's stress": self.adjusted if moved else None,
         }
         return {name: heave for name, heave in found.items() if heave}
 
@@ -111,16 +110,11 @@ class Findings:
     def assumed(self, hole: Hole) -> pd.Series:
         """For each layer that counts, what was assumed, and which of its values the reader doubts."""
         doubts = self.reading.doubts if self.reading else {}
-        notes = {
-            number: [
-                *assumed,
-                *(f"its {words(name)} is doubtful" for name in doubts if {*rows} & {*doubts[name]}),
-            ]
-            for number, rows, assumed in hole.profile.loc[
-                hole.tested.layers.index, ["rows", "assumed"]
-            ].itertuples()
-        }
-        return pd.Series(notes)
+
+        def doubted(rows: list[float]) -> list[str]:
+            return [f"its {words(name)} is doubtful" for name in doubts if {*rows} & {*doubts[name]}]
+
+        return (hole.profile["assumed"] + hole.profile["rows"].map(doubted)).loc[hole.tested.layers.index]
 
     @property
     def unused(self) -> list[str]:
@@ -138,9 +132,8 @@ class Findings:
         """In plain text, so they may hold the user's own words."""
         found = [self.not_recommended.replace("`", "")] if self.not_recommended else []
         found += by_holes((hole.name, text) for hole in self.site if hole.heave for text in hole.warnings)
-        return found + [
-            r.text for r in (self.reading.remarks if self.reading else []) if r.level == "warning"
-        ]
+        remarks = self.reading.remarks if self.reading else []
+        return found + [remark.text for remark in remarks if remark.level == "warning"]
 
     @property
     def example_note(self) -> str:
