@@ -14,6 +14,7 @@ from typing import Any
 from swelllib._vocabulary import DATA, DOCS, NOTEBOOKS, InputError, listed
 
 _MANIFEST = ".swelllib.json"  # for each file, the command that wrote it and its checksum
+_MOST_BYTES = 50_000_000
 _RESULTS = "results.json"
 
 
@@ -158,9 +159,13 @@ def _kept_folders(out: Path) -> dict[int, Path]:
 
 
 def _json(path: Path) -> dict[str, Any]:
-    """The object in a JSON file; empty if there is none."""
+    """The object in a JSON file; empty if there is none, or if the file is too large to be one of ours."""
     with suppress(OSError, ValueError, RecursionError):
-        if isinstance(found := json.loads(path.read_bytes()), dict):
+        if (
+            path.is_file()
+            and path.stat().st_size <= _MOST_BYTES
+            and isinstance(found := json.loads(path.read_bytes()), dict)
+        ):
             return found
     return {}
 

@@ -77,6 +77,13 @@ def test_an_older_calibration_never_stands_in_for_a_damaged_one(tmp_path):
     assert find_calibration(tmp_path / "results.json") == tmp_path / "results.json"
 
 
+def test_a_huge_file_given_as_a_calibration_is_not_read(tmp_path, monkeypatch):
+    with (fit := tmp_path / "results.json").open("wb") as file:
+        file.truncate(150_000_000)
+    monkeypatch.setattr(Path, "read_bytes", lambda _: pytest.fail("read whole"))
+    assert find_calibration(fit) == fit
+
+
 def test_a_summary_and_a_report_share_a_folder(tmp_path):
     def summary(run):
         with staging(tmp_path) as stage:
