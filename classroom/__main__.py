@@ -7,12 +7,26 @@ import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from classroom import contents, packages, runtime
 from swelllib import InputError
 
 SITE = packages.ROOT / "build" / "classroom"
+_CONFIGURATION = {
+    "appName": "Dimensional analysis",
+    "appUrl": "./tree",
+    "exposeAppInBrowser": True,  # for status.js and trial.py
+    "litePluginSettings": {
+        "@jupyterlite/pyodide-kernel-extension:kernel": {
+            "disablePyPIFallback": True,
+            "pyodideUrl": "./../static/python.js",
+            # The kernel would install these one by one. It is told that it has them: see python.js.
+            "loadPyodideOptions": {
+                "packages": ["comm", "ipykernel", "ipython", "jedi", "micropip", "piplite", "pyodide-kernel"]
+            },
+        }
+    },
+}
 _SETTINGS = {
     # Cells that are drawn only as they scroll into view make a page with sliders jump.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
@@ -23,43 +37,49 @@ _SETTINGS = {
 def build(tools: Path, pyodide: Path | None) -> None:
     """Build SITE with the JupyterLite of the Python at `tools`. A failure leaves an earlier site alone."""
     SITE.parent.mkdir(exist_ok=True)
-    with TemporaryDirectory(dir=SITE.parent) as temporary:
+    with TemporaryDirectory() as temporary:
         work = Path(temporary)
-        files, wheels, site = work / "files", work / "site" / "wheels", work / "site"
+        files, site = work / "files", work / "site"
         contents.write_contents(files)
-        packages.check_imports(contents.course(files))
-        left_out = runtime.copy_pyodide(pyodide, site / "pyodide") if pyodide else []
-        runtime.download_wheels(wheels)
-        runtime.write_swelllib_wheel(wheels)
-        names = [name for name in (*packages.AT_START, *packages.FOR_WORKBOOKS) if name not in left_out]
-        _build_app(tools, work, _configuration(names, wheels, local=bool(pyodide)))
+        packages.check_imports([*contents.course(files), *runtime.TEMPLATES])
+        if pyodide:
+            runtime.copy_pyodide(pyodide, site / "pyodide")
+        runtime.download_wheels(site / "wheels")
+        runtime.write_swelllib_wheel(site / "wheels")
+        _build_app(tools, work)
+        _add_scripts(site, "../pyodide/" if pyodide else _standard_pyodide(tools))
         (site / "index.html").write_text(contents.front_page(files), encoding="utf-8")
+        (site / "your-data.html").write_text(contents.data_page(), encoding="utf-8")
         (site / ".nojekyll").touch()  # or GitHub Pages would hide the files whose names start with _
         shutil.rmtree(SITE, ignore_errors=True)
-        site.rename(SITE)
-    if left_out:
-        print(f"note: {pyodide} lacks {' and '.join(left_out)}, so lesson 6 will read CSV but not Excel.")
+        shutil.copytree(site, SITE, copy_function=shutil.copyfile)  # a move would keep private permissions
     size = sum(path.stat().st_size for path in SITE.rglob("*") if path.is_file())
     print(f"Built {SITE} ({size / 1e6:.0f} MB). To try it: python -m http.server -b 127.0.0.1 -d {SITE}")
 
 
-def _configuration(names: list[str], wheels: Path, local: bool) -> dict[str, Any]:
-    # Pyodide takes a wheel's address from that of the kernel's script, five folders down, so that the site
-    # need not know where it is hosted.
-    addresses = [f"{'../' * 5}wheels/{wheel.name}" for wheel in sorted(wheels.iterdir())]
-    kernel = {"disablePyPIFallback": True, "loadPyodideOptions": {"packages": [*names, *addresses]}}
-    if local:
-        kernel["pyodideUrl"] = "./../pyodide/pyodide.mjs"
-    return {
-        "appName": "Dimensional analysis",
-        "appUrl": "./tree",
-        "exposeAppInBrowser": True,  # for trial.py
-        "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
-    }
+def _standard_pyodide(tools: Path) -> str:
+    """The address of the Pyodide that the kernel was made for."""
+    code = "from jupyterlite_pyodide_kernel.constants import PYODIDE_CDN_URL; print(PYODIDE_CDN_URL)"
+    return f"{subprocess.check_output([tools.absolute(), '-c', code], text=True).strip()}/"
 
 
-def _build_app(tools: Path, work: Path, configuration: dict[str, Any]) -> None:
-    lite = {"jupyter-lite-schema-version": 0, "jupyter-config-data": configuration}
+def _add_scripts(site: Path, pyodide: str) -> None:
+    static = site / "static"
+    shutil.copytree(Path(__file__).with_name("static"), static, ignore=shutil.ignore_patterns("__pycache__"))
+    wheels = [
+        runtime.describe(wheel, site)
+        for wheel in sorted(site.rglob("*.whl"))
+        if wheel.parent.name != "pyodide"
+    ]
+    settings = {"pyodide": pyodide, "packages": packages.FROM_PYODIDE, "wheels": wheels}
+    (static / "settings.js").write_text(f"export default {json.dumps(settings)};", encoding="utf-8")
+    page = site / "app" / "notebooks" / "index.html"
+    script = b'<script type="module" src="../../static/status.js"></script></body>'
+    page.write_bytes(page.read_bytes().replace(b"</body>", script))
+
+
+def _build_app(tools: Path, work: Path) -> None:
+    lite = {"jupyter-lite-schema-version": 0, "jupyter-config-data": _CONFIGURATION}
     (work / "jupyter-lite.json").write_text(json.dumps(lite), encoding="utf-8")
     (work / "overrides.json").write_text(json.dumps(_SETTINGS), encoding="utf-8")
     command = [

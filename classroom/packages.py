@@ -1,4 +1,4 @@
-"""The packages that Python has in the browser, and a check that the lessons need no others."""
+"""The packages that Python has in the browser, and a check that its notebooks need no others."""
 
 import ast
 import json
@@ -11,25 +11,28 @@ from IPython.core.inputtransformer2 import TransformerManager
 from swelllib import InputError
 
 ROOT = Path(__file__).resolve().parents[1]
-# Pyodide's own, loaded as the kernel starts. The kernel cannot see what swelllib imports, or what Pint does.
-AT_START = (
+# Each is fetched when it is first imported. These are Pyodide's own, and come with what they need.
+FROM_PYODIDE = (
     "charset-normalizer",
     "ipython",
     "matplotlib",
     "numpy",
     "pandas",
     "platformdirs",
+    "pydantic",
     "scipy",
+    "sympy",
+    "traitlets",
     "typing-extensions",
 )
-# Likewise, but only for a student's own workbook in lesson 6, so that a local Pyodide may lack them.
-FOR_WORKBOOKS = ("python-calamine", "xlrd")
-# Pyodide's own, fetched when a cell imports them.
-ON_IMPORT = ("sympy",)
-# The kernel fetches these itself.
-FOR_THE_KERNEL = ("jedi", "micropip")
-# Pure wheels that the site carries, in the versions of requirements.txt.
-WHEELS = ("comm", "flexcache", "flexparser", "ipywidgets", "pint")
+# The site carries these, in the versions of requirements.txt. What they need must be listed too.
+WHEELS = (
+    *("comm", "ipywidgets"),
+    *("pint", "flexcache", "flexparser"),
+    *("python-calamine", "xlrd"),
+    *("typer", "annotated-doc", "shellingham"),
+    *("latex2mathml", "markdown-it-py", "mdit-py-plugins", "mdurl"),
+)
 
 # Parts of the standard library that are missing in a browser, or cannot work there.
 _NO_BROWSER = {
@@ -44,26 +47,31 @@ _NO_BROWSER = {
 }
 
 
+def provided() -> set[str]:
+    """What can be imported in the browser."""
+    listed = {name.replace("-", "_") for name in (*FROM_PYODIDE, *WHEELS)}
+    renamed = {"IPython", "markdown_it", "mpl_toolkits"}
+    return {*listed, *renamed, "swelllib", *sys.stdlib_module_names} - _NO_BROWSER
+
+
 def check_imports(notebooks: Iterable[Path], root: Path = ROOT) -> None:
     """Refuse if a notebook, or any part of swelllib that it can reach, imports what the site lacks."""
-    at_start = {name.replace("-", "_") for name in (*AT_START, *FOR_WORKBOOKS, *WHEELS)}
-    always = {*at_start, "IPython", "mpl_toolkits", "swelllib", *sys.stdlib_module_names} - _NO_BROWSER
     seen: set[Path] = set()
     lacking = set()
 
-    def visit(importer: str, modules: Iterable[str], provided: set[str]) -> None:
+    def visit(importer: str, modules: Iterable[str]) -> None:
         for module in modules:
-            if (package := module.partition(".")[0]) not in provided:
+            if (package := module.partition(".")[0]) not in provided():
                 lacking.add(f"{importer} imports {package}")
             for file in _files(module, root):
                 if file not in seen:
                     seen.add(file)
                     path = file.relative_to(root)
                     imports = _imports(ast.parse(file.read_bytes()), home=".".join(path.parent.parts))
-                    visit(f"{importer} > {path.as_posix()}", imports, always)
+                    visit(f"{importer} > {path.as_posix()}", imports)
 
     for notebook in notebooks:
-        visit(notebook.name, _imports(ast.parse(_code(notebook)), "swelllib"), always | set(ON_IMPORT))
+        visit(notebook.name, _imports(ast.parse(_code(notebook)), "swelllib"))
     if lacking:
         faults = "; ".join(sorted(lacking))
         raise InputError(f"The site would lack a package: {faults}. See classroom/packages.py.")

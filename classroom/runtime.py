@@ -10,11 +10,13 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import swelllib
-from classroom.packages import AT_START, FOR_THE_KERNEL, FOR_WORKBOOKS, ON_IMPORT, ROOT, WHEELS
+from classroom.packages import FROM_PYODIDE, ROOT, WHEELS
 from swelllib import InputError
-from swelllib._vocabulary import DATA
+from swelllib._vocabulary import DATA, NOTEBOOKS
 
 PYODIDE_SERIES = "3.14"  # the Python of the Pyodide that the pinned kernel was made for
+_PLATFORM = "pyemscripten_2026_0_wasm32"  # and its kind of compiled wheel
+TEMPLATES = [NOTEBOOKS / "your_data" / f"{name}.ipynb" for name in ("rerun", "heave")]
 _LOCK = "pyodide-lock.json"
 _CORE = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
 
@@ -22,11 +24,12 @@ _CORE = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zi
 def download_wheels(folder: Path) -> None:
     command = [sys.executable, "-m", "pip", "download", "--quiet", "--disable-pip-version-check"]
     options = ["--no-deps", "--only-binary=:all:", f"--constraint={ROOT / 'requirements.txt'}"]
+    options += [f"--platform={_PLATFORM}", f"--python-version={PYODIDE_SERIES}"]
     subprocess.run([*command, *options, f"--dest={folder}", *WHEELS], check=True)
 
 
 def write_swelllib_wheel(folder: Path) -> Path:
-    """The library and its tables. The ordinary wheel also holds the notebooks, with their solutions."""
+    """The library, its tables and the reports' templates. The ordinary wheel also holds the solutions."""
     release = f"swelllib-{swelllib.__version__}"
     path = folder / f"{release}-py3-none-any.whl"
     with ZipFile(path, "w", ZIP_DEFLATED) as wheel:
@@ -34,6 +37,12 @@ def write_swelllib_wheel(folder: Path) -> Path:
             for file in sorted(source.rglob("[!.]*")):
                 if file.is_file() and "__pycache__" not in file.parts:
                     wheel.write(file, f"{target}/{file.relative_to(source).as_posix()}")
+        for template in TEMPLATES:
+            notebook = json.loads(template.read_bytes())
+            notebook["cells"] = [
+                cell | {"outputs": []} if "outputs" in cell else cell for cell in notebook["cells"]
+            ]
+            wheel.writestr(f"swelllib/_collection/notebooks/your_data/{template.name}", json.dumps(notebook))
         wheel.write(ROOT / "LICENSE", f"{release}.dist-info/LICENSE")
         metadata = f"Metadata-Version: 2.1\nName: swelllib\nVersion: {swelllib.__version__}\n"
         wheel.writestr(f"{release}.dist-info/METADATA", metadata)
@@ -41,8 +50,20 @@ def write_swelllib_wheel(folder: Path) -> Path:
     return path
 
 
-def copy_pyodide(source: Path, target: Path) -> list[str]:
-    """Copy the part of a Pyodide distribution that the course uses. Returns what it lacks for workbooks."""
+def describe(wheel: Path, site: Path) -> dict[str, Any]:
+    """What static/on_demand.py must know of a wheel on the site."""
+    with ZipFile(wheel) as archive:
+        tops = {name.partition("/")[0].removesuffix(".py") for name in archive.namelist()}
+    return {
+        "name": _canonical(wheel.name.partition("-")[0]),
+        "address": f"../{wheel.relative_to(site).as_posix()}",
+        "imports": sorted(filter(str.isidentifier, tops)),
+        "sha256": hashlib.sha256(wheel.read_bytes()).hexdigest(),
+    }
+
+
+def copy_pyodide(source: Path, target: Path) -> None:
+    """Copy the part of a Pyodide distribution that the site uses."""
     if not (source / _LOCK).is_file():
         raise InputError(f"{source} is no Pyodide distribution: it has no {_LOCK}.")
     lock = json.loads((source / _LOCK).read_bytes())
@@ -51,24 +72,18 @@ def copy_pyodide(source: Path, target: Path) -> list[str]:
             f"{source} has Python {python}. The site needs a Pyodide with Python {PYODIDE_SERIES}."
         )
     packages = {_canonical(name): package for name, package in lock["packages"].items()}
-
-    def lacking(names: tuple[str, ...]) -> list[str]:
-        return [name for name in sorted(_closure(names, packages)) if not _holds(source, packages.get(name))]
-
-    needed = (*AT_START, *ON_IMPORT, *FOR_THE_KERNEL)
-    if missing := [name for name in _CORE if not (source / name).is_file()] + lacking(needed):
+    names = sorted(_closure(FROM_PYODIDE, packages))
+    missing = [name for name in _CORE if not (source / name).is_file()]
+    if missing := missing + [name for name in names if not _holds(source, packages.get(name))]:
         raise InputError(
             f"{source} lacks these, or has them damaged: {', '.join(missing)}. "
             "Use Pyodide's full distribution, not pyodide-core."
         )
-    left_out = [name for name in FOR_WORKBOOKS if lacking((name,))]
-    names = _closure((*needed, *(name for name in FOR_WORKBOOKS if name not in left_out)), packages)
-    kept = {name: packages[name] for name in sorted(names)}
+    kept = {name: packages[name] for name in names}
     target.mkdir(parents=True)
     for name in (*_CORE, *(package["file_name"] for package in kept.values())):
         shutil.copyfile(source / name, target / name)
     (target / _LOCK).write_text(json.dumps(lock | {"packages": kept}), encoding="utf-8")
-    return left_out
 
 
 def _canonical(name: str) -> str:
