@@ -172,12 +172,3 @@ def _json(path: Path) -> dict[str, Any]:
 
 def _note(text: str) -> None:
     print(f"note: {text}", file=sys.stderr)
-
-
-def __getattr__(name: str) -> Any:
-    """FILES and write_report, until their users import them from the package."""
-    if name not in ("FILES", "write_report"):
-        raise AttributeError(name)
-    from swelllib._running import template
-
-    return getattr(template, name)
