@@ -42,9 +42,14 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def rows_of(numbers: Sequence[object]) -> str:
-    more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+def rows_of(numbers: Sequence[object], word: str = "row", most: int = 8) -> str:
+    """Rows as a message names them.
+
+    >>> rows_of([2]), rows_of(range(2, 12), "line", most=3)
+    ('row 2', 'lines 2, 3, 4 and 7 more')
+    """
+    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+    return f"{word}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
 
 
 def listed(items: Iterable[str], last: str = "and") -> str:

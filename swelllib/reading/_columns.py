@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, hole_column, unguard
+from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, unguard
 from swelllib.reading._cells import KEEP, Cells, Context
 from swelllib.reading._convert import converter, rounded
 from swelllib.reading._grid import Remarks, quoted, rows_text
@@ -74,19 +74,6 @@ def middle_depths(cells: Cells, remarks: Remarks) -> Column | None:
         return None
     remarks.note(f"Derived depth from column {quoted(cells.header)}, with a range taken at its middle.")
     return Column("", depth.name, "", depth.unit, "derived", values, "the middle of the range")
-
-
-def fill_holes(columns: dict[str, Column], rows: pd.Index, remarks: Remarks) -> None:
-    """Name the hole of each row, where a sheet names it in its first row only, or has ditto marks."""
-    if not (column := columns.get(hole_column(columns) or "")):
-        return
-    names = pd.Series(column.values)
-    names = names.mask(names.isin(['"', "''", "〃", "do.", "ditto"]))
-    if names.notna().iloc[0] and names.hasnans and not names.eq(names.shift()).any():
-        column.values = names.ffill().array if names.dtype == "str" else names.ffill().to_numpy()
-        remarks.note(
-            f"Column {quoted(column.header)}: the name above holds for {rows_text(rows[names.isna()])}."
-        )
 
 
 def kept(cells: Cells, correction: Correction | None, context: Context) -> Column:

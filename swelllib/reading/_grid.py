@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, rows_of
 
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 5_000
@@ -77,14 +77,8 @@ def check_size(rows: int = 0, size: int = 0, cells: int = 0, columns: int = 0) -
 
 
 def rows_text(numbers: Iterable[object], word: str = "row") -> str:
-    """Rows as a message names them.
-
-    >>> rows_text([2]), rows_text(range(2, 12), "line")
-    ('row 2', 'lines 2, 3, 4, 5, 6, 7 and 4 more')
-    """
-    rows = list(dict.fromkeys(numbers))
-    more = f" and {len(rows) - 6:,} more" if len(rows) > 6 else ""
-    return f"{word}{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:6]))}{more}"
+    """Rows, lines or cells as the reader's messages name them."""
+    return rows_of(list(dict.fromkeys(numbers)), word, most=6)
 
 
 def column_letters(number: int) -> str:

@@ -17,6 +17,8 @@ from swelllib.reading._options import Correction
 _FRACTIONS_UP_TO = {"water_content": 1.5, "optimum_water_content": 1, "saturation": 1.5, "liquid_limit": 7}
 _FRACTIONS_UP_TO |= {"plastic_limit": 1.5, "plasticity_index": 1, "clay_fraction": 1, "fines": 1}
 _FRACTIONS_UP_TO |= {"volumetric_water_content": 1, "passing_425": 1}
+_FOOTNOTED = r"[#*†‡ ]*(.{1,30}?)[#*†‡¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜ ]*"  # an assumed or doubtful value, as in 2.70* or #2.70
+_SETTLEMENT = r"\((\d[^()]*)\)|(\d.*)-"  # (0.4) or 0.4- among swells. Left empty, it would bias the rest
 _CODES = (-99, -999, -9999)
 _OFTEN_ALL_ZERO = {"vertical_stress", "confining_pressure", "overburden_pressure"}
 _OFTEN_ALL_ZERO |= {"gravel", "retained_425", "plasticity_index"}
@@ -26,9 +28,9 @@ _OFTEN_ALL_ZERO |= {"suction_change", "osmotic_suction", "montmorillonite_conten
 def measured(cells: Cells, quantity: Quantity, correction: Correction | None, context: Context) -> Column:
     """A column of `quantity`, converted, and with only the values that can exist."""
     stated = correction.unit if correction else None
-    cells = _without_footnote_marks(cells, context.remarks)
+    cells = _unmarked(cells, _FOOTNOTED, "", context.remarks)
     if quantity.low < 0:
-        cells = _with_minus_signs(cells, context.remarks)
+        cells = _unmarked(cells, _SETTLEMENT, "-", context.remarks)
     numbers = cells.numbers(context)
     unit = stated or cells.written_unit
     bare = unit is None or fold(unit) in PURE_NUMBER | {"%"}
@@ -143,28 +145,18 @@ def _impossible(
     return wrong
 
 
-def _without_footnote_marks(cells: Cells, remarks: Remarks) -> Cells:
-    """Laboratories flag an assumed or doubtful value as 2.70* or #2.70."""
-    bare = {row: text.strip("#*†‡¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜ ") for row, text in cells.words.items()}
-    if not (marked := {row: text for row, text in bare.items() if is_number(text)}):
+def _unmarked(cells: Cells, pattern: str, sign: str, remarks: Remarks) -> Cells:
+    """`cells` with each number that `pattern` finds within a mark, and `sign` before it."""
+    parts = {row: found for row, text in cells.words.items() if (found := re.fullmatch(pattern, text))}
+    bare = {row: sign + "".join(found.groups("")) for row, found in parts.items()}
+    if not (numbers := {row: text for row, text in bare.items() if is_number(text)}):
         return cells
-    row, number = next(iter(marked.items()))
+    row, number = next(iter(numbers.items()))
     remarks.warn(
-        f"Column {cells.where(marked)}: {quoted(cells.words[row])} is read as {number}. "
+        f"Column {cells.where(numbers)}: {quoted(cells.words[row])} is read as {number}. "
         "Check what the mark means."
     )
-    return cells.with_texts(marked)
-
-
-def _with_minus_signs(cells: Cells, remarks: Remarks) -> Cells:
-    """A settlement among swells is also written (0.4) or 0.4-. Left empty, it would bias the rest."""
-    parts = {row: re.fullmatch(r"\((\d[^()]*)\)|(\d.*)-", text) for row, text in cells.words.items()}
-    signed = {row: f"-{found[1] or found[2]}" for row, found in parts.items() if found}
-    if not (signed := {row: text for row, text in signed.items() if is_number(text)}):
-        return cells
-    row, number = next(iter(signed.items()))
-    remarks.warn(f"Column {cells.where(signed)}: {quoted(cells.words[row])} is read as {number}.")
-    return cells.with_texts(signed)
+    return cells.with_texts(numbers)
 
 
 def _percent_or_fraction(

@@ -16,9 +16,12 @@ from swelllib._vocabulary import (
     key,
     label_columns,
     label_kind,
+    mentions,
 )
 from swelllib.reading._columns import Column, Table
 from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
+from swelllib.reading._headers import meanings
+from swelllib.reading._numbers import value_of
 
 _DEPTHS = ["depth", "top_depth", "bottom_depth"]
 _DOUBTED = " is doubted"
@@ -79,8 +82,9 @@ def _has_holes(table: Table) -> bool:
 
 
 def _is_one_hole(name: str, measured: frozenset[str], others: list[frozenset[str]]) -> bool:
-    """Whether a sheet is named as a hole is, or has much the same columns as another."""
-    return is_hole_name(name) or any(2 * len(measured & own) > len(measured | own) for own in others)
+    """Whether a sheet is named as a hole is, or has much the same columns as another and names no test."""
+    alike = any(2 * len(measured & own) > len(measured | own) for own in others)
+    return is_hole_name(name) or measured in others or (alike and not mentions(name, "harmless", "test"))
 
 
 def _labels(names: dict[str, Column] | pd.DataFrame) -> list[str | None]:
@@ -115,7 +119,11 @@ def _keys(table: pd.DataFrame, labels: list[str | None]) -> pd.DataFrame:
     keys = table.reindex(columns=labels).set_axis(["hole", "sample"], axis="columns")
     keys = keys.map(lambda cell: re.sub(r"(?<!\d)0+(?=\d)", "", key(_text(cell) or "")) or None)
     depth, top, bottom = (table.reindex(columns=_DEPTHS)[name] for name in _DEPTHS)
-    keys["depth"], keys["top"] = depth.fillna((top + bottom) / 2).round(2), top.fillna(depth).round(2)
+    for name in table.select_dtypes(exclude="number"):
+        if meanings(name) == {"depth"}:  # ranges such as 1.0-1.5
+            top = top.fillna(table[name].str.extract(r"([\d.,]+)")[0].map(value_of, na_action="ignore"))
+    keys["depth"] = depth.fillna((top + bottom) / 2).round(2)
+    keys["top"] = top.fillna(depth).astype(float).round(2)
     return keys.dropna(axis="columns", how="all")
 
 
@@ -145,22 +153,20 @@ def _joined(table: pd.DataFrame, other: pd.DataFrame, name: str, remarks: Remark
         )
     partners = _partners(own_keys, other_keys, shared)
     added = other.loc[partners].set_axis(partners.index)
+    own, others = (set(sheet) & set(QUANTITIES) - set(_DEPTHS) for sheet in (table, other))
+    both = sorted(own & others)
+    given = table.loc[added.index, both]
+    differs = (given - added[both]).abs() > 0.02 * given.abs()
+    same_test = ~differs.filter(items=[*RESULTS, "vertical_stress"]).any(axis="columns")
+    partners, added, rest = partners[same_test], added[same_test], other.drop(partners[same_test])
     added.loc[partners.duplicated(), added.columns.intersection(RESULTS)] = np.nan  # a test counts once
-    for column in [name for name in QUANTITIES if name in added and name in table]:
-        given = table.loc[added.index, column]
-        if column not in _DEPTHS and (apart := (given - added[column]).abs() > 0.02 * given.abs()).any():
-            rows = rows_text(sorted(added.index[apart]))
-            remarks.warn(f"Sheet {name} has another {column} for {rows}, which is not used.")
-            if column in RESULTS:  # another test of the same sample: it keeps a row of its own
-                partners = partners.drop(added.index[apart], errors="ignore")
-    added, rest = added.loc[partners.index], other.drop(partners)
     remarks.note(f"Joined sheet {name} by hole, sample or depth to {len(partners)} of {len(table)} rows.")
-    alone = table.index.difference(partners.index)
-    holes = [set(keys.get("hole", [""])) for keys in (own_keys, other_keys)]
-    if len(rest) and len(alone) and (holes[0] & holes[1] or "hole" not in shared or "hole" not in labels):
-        remarks.warn(
-            f"Sheet {name} has no one row of the same hole and sample or depth as {rows_text(alone)}."
-        )
+    for quantity in both:
+        if rows := sorted(added.index[differs.loc[same_test, quantity]]):
+            remarks.warn(f"Sheet {name} has another {quantity} for {rows_text(rows)}, which is not used.")
+    # Sheets of which one has all the quantities of the other are meant to be stacked.
+    if len(rest) and own - others and others - own and len(alone := table.index.difference(partners.index)):
+        remarks.warn(f"No single row of sheet {name} has the hole and sample or depth of {rows_text(alone)}.")
     whole = pd.concat([table.astype(object).combine_first(added.astype(object)), rest.astype(object)])
     # The rows keep the order of the sheet that has more of them.
     order = whole.index.map(lambda row: partners.get(row, row) if len(other) > len(table) else row)

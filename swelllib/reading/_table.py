@@ -10,7 +10,7 @@ import pandas as pd
 from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_one_of, key, mentions
 from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, Context, marks_in
-from swelllib.reading._columns import Column, Table, bounds, fill_holes, kept, middle_depths
+from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
 from swelllib.reading._derive import derive
 from swelllib.reading._far import name_far_values
 from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
@@ -87,7 +87,6 @@ class _Sheet:
         if not self.context.raw:
             _checks.check_water_content(self.columns, self.named, self.remarks)
             self.mark_non_plastic()
-            fill_holes(self.columns, self.rows, self.remarks)
             self.describe()
         table = Table(self.columns, self.rows, self.rows, self.remarks)
         if self.swells:

@@ -187,6 +187,8 @@ def test_a_hole_that_is_missing_is_not_made_up(reads):
         ("Water content (mm/mm)", 0.33, "volumetric_water_content", 33),
         ("Water content (mm/m)", 330, "volumetric_water_content", 33),
         ("Swell (mm/mm)", 0.03, "swelling_strain", 3),
+        ("Sample top (m)", 1.5, "top_depth", 1.5),
+        ("Base of sample (m)", 2, "bottom_depth", 2),
         ("Applied load (kPa)", 25, "vertical_stress", 25),
         ("LL", "68¹", "liquid_limit", 68),
     ],

@@ -48,6 +48,7 @@ def reads(book):
         "BH No.,Sample ref,Swell (%)|bh-02,u1,2|BH 1,U 1,6",
         "Hole,Sample,Depth (m),Swell (%)|BH2,U1,0.65,2|BH1,U1,0.7,6",
         "Hole,Test,Depth (mm),Swell (%)|BH2,1,500,2|BH1,2,500,6",
+        "Hole,Depth (m),Swell (%)|BH2,0.5-0.95,2|BH1,0.50 - 0.95,6",
         "Hole,From (m),To (m),Swell (%)|BH2,0.5,0.95,2|BH1,0.5,0.95,6",
     ],
 )
@@ -91,6 +92,15 @@ def test_a_second_test_of_a_sample_is_not_lost(reads):
     first = "Hole,Sample,Surcharge (kPa),Swell (%)|BH1,U1,10,6"
     table, _ = reads({"First": first, "Second": "Hole,Sample,w,Surcharge (kPa),Swell (%)|BH1,U1,20,50,3"})
     assert table["swelling_strain"] == [6, 3]
+
+
+def test_sheets_that_are_named_for_their_tests_are_not_holes(reads):
+    sheets = {
+        "Index tests": "Sample,LL,PL,w|A,60,25,20|B,50,22,18",
+        "Swell": "Sample,LL,PL,Swell (%),w|B,50,22,3,18",
+    }
+    table, _ = reads(sheets)
+    assert (table["plasticity_index"], table["swelling_strain"]) == ([35, 28], [GAP, 3])
 
 
 def test_a_value_is_derived_across_sheets(reads):

@@ -15,8 +15,9 @@ from swelllib._vocabulary import InputError, hole_column, key, mentions, unguard
 from swelllib.reading._cells import Cells
 from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted, rows_text
 from swelllib.reading._headers import case_in, is_known, split, stem
+from swelllib.reading._layout import holes
 from swelllib.reading._layout.headings import tidied, with_row_above, with_row_below
-from swelllib.reading._layout.rows import drop_other_rows, holes_in_headings
+from swelllib.reading._layout.rows import drop_other_rows
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, with_unit
 
 _RULE = re.compile(r"[-=_+:| ]*(---|===|___)[-=_+:| ]*")
@@ -139,20 +140,21 @@ def _table_under(grid: Grid, start: int, raw: bool) -> tuple[list[str], Rows]:
             continue
         header_rows.append(body.pop(number))
         titles |= {title: body.pop(title) for title in passed if title in body}
-    _name_titles(grid, titles, start, numeric, raw)
-    holes = {} if raw or hole_column(headers) else holes_in_headings(titles | body)
-    if min(holes, default=inf) > min((number for number in body if number not in holes), default=0):
-        holes = {}  # they are tests with no results
-    body = {number: row for number, row in body.items() if number not in holes} if holes else body
-    drop_other_rows(body, header_rows, numeric, grid.remarks)
+    _name_titles(grid, titles, start, numeric)
+    of_holes = None if raw else hole_column(headers)
+    headings = {} if raw or of_holes else holes.take_headings(titles, body)
+    notes = drop_other_rows(body, header_rows, numeric, grid.remarks)
+    for number, row in (titles | notes).items() if not raw else ():
+        if mentions(text := " ".join(filter(None, row)), "additive", "remoulded"):
+            grid.remarks.warn(f"Row {number} speaks of treated or remoulded specimens: {quoted(text)}.")
+        elif number in titles and mentions(text, "other_swell"):
+            grid.remarks.warn(f"Row {number} names another test than the oedometer: {quoted(text)}.")
     if grid.delimiter:
         _check_widths(grid, headers, body)
-    if holes:
-        grid.remarks.note(f"The holes are named in {rows_text(holes)}. They become the column 'hole'.")
-        starts, width = sorted(holes), max(map(len, [headers, *body.values()]))
-        headers = [*headers, *[""] * (width - len(headers)), "hole"]
-        for number, row in body.items():
-            body[number] = [*row, *[""] * (width - len(row)), holes[starts[bisect(starts, number) - 1]]]
+    if of_holes:
+        holes.fill_down(of_holes, headers.index(of_holes), body, grid.remarks)
+    elif headings:
+        holes.add_column(headings, headers, body, grid.remarks)
     return headers, body
 
 
@@ -170,17 +172,12 @@ def _with_headings(headers: list[str], titles: Rows, start: int, numeric: set[in
     return headers
 
 
-def _name_titles(grid: Grid, titles: Rows, start: int, numeric: set[int], raw: bool) -> None:
+def _name_titles(grid: Grid, titles: Rows, start: int, numeric: set[int]) -> None:
     if titles:
         lost = any(sum(map(is_number, row)) >= max(len(numeric), 2) for row in titles.values())
         say = grid.remarks.warn if lost else grid.remarks.note
         where = "Above it" if max(titles) < start else "Above or within it"
         say(f"The header is in row {start}. {where}, and not read as tests: {rows_text(titles)}.")
-    for number, row in titles.items() if not raw else ():
-        if mentions(title := " ".join(filter(None, row)), "additive", "remoulded"):
-            grid.remarks.warn(f"Row {number} speaks of treated or remoulded specimens: {quoted(title)}.")
-        elif mentions(title, "other_swell"):
-            grid.remarks.warn(f"Row {number} names another test than the oedometer: {quoted(title)}.")
 
 
 def _check_widths(grid: Grid, headers: list[str], body: Rows) -> None:

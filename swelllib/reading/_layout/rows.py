@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from swelllib._vocabulary import is_hole_name, label_kind, mentions
+from swelllib._vocabulary import is_hole_name, mentions
 from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
 from swelllib.reading._layout.summaries import shape, summaries
 from swelllib.reading._numbers import is_measurement, is_missing, is_number, is_unusable
@@ -16,19 +16,16 @@ _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[å¤
 _MARKED = re.compile(r"\W?\d[\d.,]*\S?")  # 82*, or 5O for 50
 
 
-def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int], remarks: Remarks) -> None:
-    """Take the rows that are not tests out of `body`, and say so."""
+def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int], remarks: Remarks) -> Rows:
+    """Take the rows that are not tests out of `body`, and say so. Returns the notes among them."""
     notes = {
         number: row
         for number, row in body.items()
         if row in header_rows or all(map(is_missing, row)) or _is_heading(row, numeric, len(header_rows[0]))
     }
-    notes |= _footnotes(
-        {number: row for number, row in body.items() if number not in notes}, numeric, remarks
-    )
     for number in notes:
-        if mentions(label := _label(body.pop(number)), "additive", "remoulded"):
-            remarks.warn(f"Row {number} speaks of treated or remoulded specimens: {quoted(label)}.")
+        del body[number]
+    notes |= {number: body.pop(number) for number in _footnotes(body, numeric, remarks)}
     texts = {number: _label(row) for number, row in notes.items() if not any(map(is_number, row))}
     others = {number: _label(row) for number, row in notes.items() if number not in texts}
     others |= summaries(body, numeric, remarks)
@@ -37,6 +34,7 @@ def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int],
             say(f"Left out as {kind}: {rows_text(sorted(labels))} ({quoted(labels[min(labels)])}).")
     for number in others:
         body.pop(number, None)
+    return notes
 
 
 def _is_heading(row: list[str], numeric: set[int], width: int) -> bool:
@@ -46,7 +44,7 @@ def _is_heading(row: list[str], numeric: set[int], width: int) -> bool:
     return len(row) == 1 or row.index(label) in numeric
 
 
-def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> Rows:
+def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> list[int]:
     """The notes among the last rows, which have half of a test's results at most."""
     last = {}
     for number, row in reversed(body.items()):
@@ -55,14 +53,14 @@ def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> Rows:
             break
         last[number] = results
     shapes = Counter(shape(_label(row)) for row in islice(reversed(body.values()), MARGIN))
-    notes, apart, attached = {}, [], True
+    notes, apart, attached = [], [], True
     for number, results in reversed(last.items()):
         label = _label(body[number])
         attached = attached and (number - 1 in body or number == next(iter(body)))
         like_a_test = shapes[shape(label)] > 1 or is_hole_name(label)
         says_so = bool(_NOTE.fullmatch(label)) or mentions(label, "job")
         if (says_so and not like_a_test and results == 1) or not (results or (like_a_test and not says_so)):
-            notes[number] = body[number]
+            notes.append(number)
         elif not (attached or like_a_test or _is_result(label)):
             apart.append(number)
     if apart:
@@ -76,14 +74,3 @@ def _label(row: list[str]) -> str:
 
 def _is_result(cell: str) -> bool:
     return is_measurement(cell) or is_missing(cell) or is_unusable(cell) or bool(_MARKED.fullmatch(cell))
-
-
-def holes_in_headings(rows: Rows) -> dict[int, str]:
-    """The holes that head parts of a table, each alone in its row as in "Borehole BH2", by that row."""
-    found = {}
-    for number, row in rows.items():
-        if len(row) - row.count("") <= 2:
-            first, *second = filter(None, row)
-            if (not second or label_kind(first)) and is_hole_name(text := " ".join([first, *second])):
-                found[number] = (re.findall(r"\b[A-Z]{1,4}[- ]?\d\w*", text) or [text])[0]
-    return found if len(set(found.values())) > 1 else {}
