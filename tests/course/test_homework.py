@@ -142,6 +142,12 @@ def test_a_doubtful_class_list_is_refused(tmp_path, name, content, column, cause
         class_list(tmp_path / name, column)
 
 
+def test_a_damaged_letter_in_a_name_is_reported(tmp_path, capsys):
+    (tmp_path / "class.txt").write_bytes("Zoë Müller\nRené Éluard\n".encode() + b"Bj\xf6rk")
+    class_list(tmp_path / "class.txt")
+    assert "If letters look wrong" in capsys.readouterr().err
+
+
 def test_a_class_list_is_found_in_a_workbook_under_its_titles(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "class.xlsx"
     book.active.append(["Notes"])

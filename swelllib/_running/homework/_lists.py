@@ -2,6 +2,7 @@
 
 import csv
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -26,7 +27,7 @@ def class_list(path: Path, column: str | None = None, sheets: Sequence[str] = ()
     """The students in a text file, one a line, or under the header `column` of a table."""
     with _about(path):
         if column is None and path.suffix.lower() in ("", ".txt"):
-            lines = [line.strip() for line in decode(content_of(path), Remarks()).splitlines()]
+            lines = [line.strip() for line in _text(content_of(path)).splitlines()]
             if not any("\t" in line for line in lines):
                 return _distinct([" ".join(line.split()) for line in lines if line])
         return _distinct([student for student, _ in _records(path, column or "", sheets)])
@@ -56,6 +57,13 @@ def _about(path: Path) -> Iterator[None]:
         raise InputError(f"{path.name}: {error}") from None
 
 
+def _text(content: bytes) -> str:
+    text = decode(content, remarks := Remarks())
+    for remark in remarks:  # such as a guess at the code page, which decides how names are spelt
+        print(f"{remark.level}: {remark.text}", file=sys.stderr)
+    return text
+
+
 def _distinct(students: list[str]) -> list[str]:
     if not students:
         raise InputError("it lists no students.")
@@ -74,7 +82,7 @@ def _records(path: Path, column: str, sheets: Sequence[str] = ()) -> Iterator[tu
             widest = max(rows.values(), key=lambda row: sum(map(bool, row)), default=[])
             fault = f"it has no column {column!r}." if column else "name the students' column with --column."
             raise InputError(
-                f"{fault} Its widest row has: {', '.join(filter(None, widest))[:300]}. "
+                f"{fault} Its widest row has: {', '.join(filter(None, widest))[:300] or 'nothing'}. "
                 "A class list with no header belongs in a .txt file."
             )
         headers = rows[top]
@@ -95,7 +103,7 @@ def _header(rows: _Rows, column: str) -> int:
 
 def _tables(content: bytes, column: str, sheets: Sequence[str]) -> list[_Rows]:
     if not content.startswith(_WORKBOOKS):
-        return [_split(decode(content, Remarks()), column)]
+        return [_split(_text(content), column)]
     grids = {name: grid.rows for name, grid in read_sheets(content, list(sheets))[0].items()}
     having = [name for name in grids if _header(grids[name], column)]
     if len(having) > 1 and not sheets:
