@@ -18,7 +18,7 @@ class Collapse:
     """How nearly `tests` follow one law in the dimensionless `groups` of the variables in `units`.
 
     The first variable is the target, and all values are positive. The law is a quadratic in the groups'
-    logarithms, and each test is predicted by a fit to the others. `scatter` is the typical error of that, in
+    logarithms, and each test is predicted by a fit to the others. `scatter` is the root mean square error, in
     percent of the target. It is infinite if the target can enter no group.
     """
 

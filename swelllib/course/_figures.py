@@ -53,17 +53,17 @@ def reveal(figure: "Figure", name: str, caption: str) -> None:
     prompt = (
         '<summary style="cursor:pointer"><b>Make your guess, then click here for the figure.</b></summary>'
     )
-    page = f"<details>{prompt}{as_html(figure)}<p>{escape(caption)}</p></details>"
+    page = f"<details>{prompt}{as_html(figure, caption)}<p>{escape(caption)}</p></details>"
     display({"text/html": page, "text/plain": f"<Figure {name}>"}, raw=True)
 
 
-def as_html(figure: "Figure") -> str:
+def as_html(figure: "Figure", description: str) -> str:
     """`figure` as an image in a page. The figure is closed."""
     import matplotlib.pyplot as plt
 
     plt.close(figure)
     source = f"data:image/png;base64,{b64encode(_png(figure)).decode()}"
-    return f'<img src="{source}" width="{_width(figure)}" style="max-width:100%" alt="">'
+    return f'<img src="{source}" width="{_width(figure)}" style="max-width:100%" alt="{escape(description)}">'
 
 
 def _png(figure: "Figure") -> bytes:

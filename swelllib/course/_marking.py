@@ -70,9 +70,11 @@ def check(exercise: str, answer: object) -> Feedback:
         return Feedback(False, f"Not yet. {fault}")
 
     def picture() -> str:
-        return as_html(tried(read.names(answer, _spellings(key)), key).figure()) if "answers" in key else ""
+        figure = tried(read.names(answer, _spellings(key)), key).figure()
+        return as_html(figure, "The tests as groups of your list, and the error of each test.")
 
-    return Feedback(not fault, f"Not yet. {fault}" if fault else f"Right. {key['lesson']}", picture)
+    message = f"Not yet. {fault}" if fault else f"Right. {key['lesson']}"
+    return Feedback(not fault, message, picture if key["kind"] == "variables" else str)
 
 
 def _is_blank(answer: object) -> bool:

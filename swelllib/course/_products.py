@@ -178,7 +178,7 @@ def _power(tokens: list[str]) -> Product:
             if gcd(int(top), int(bottom)) == 1:
                 exponent /= Product(float(bottom))
                 del tokens[:2]
-    return base ** (sign * fraction(exponent.factor))
+    return base ** (sign * (fraction if base.powers else Fraction)(exponent.factor))
 
 
 def _atom(tokens: list[str]) -> Product:

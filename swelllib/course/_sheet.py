@@ -87,10 +87,10 @@ class Sheet:
             self._cells = [_cell(cell) for cell in cells if cell["cell_type"] == "code"]
         except (ArithmeticError, AttributeError, LookupError, OSError, RecursionError, TypeError, ValueError):
             raise InputError("it cannot be read as a Jupyter notebook.") from None
-        shown = _RUN_FOR.search("\n".join(text for cell in self._cells for text, _ in cell.outputs))
-        words = [unescape(re.sub("</?span>", "", word)) for word in shown.groups()] if shown else ["", ""]
-        self.run_for = words[0]
-        self.student, self.seed = self._setting("student") or self.run_for, words[1] or self._setting("seed")
+        shown = "\n".join(text for cell in self._cells for text, _ in cell.outputs)
+        name, seed = [*_RUN_FOR.findall(unescape(re.sub("</?span>", "", shown))), ("", "")][0]
+        self.student, self.seed = self._setting("student") or name, seed or self._setting("seed")
+        self.run_for = "the example" if "These numbers are only an example" in shown else name or self.student
 
     def _setting(self, name: str) -> str:
         values = re.findall(rf"^{name} *= *(.{{1,500}})", "\n".join(cell.code for cell in self._cells), re.M)
@@ -112,7 +112,7 @@ class Sheet:
         written = [
             at for at, cell in enumerate(self._cells) if re.search(f"[\"']{re.escape(part)}", cell.code)
         ]
-        if not written and not any(ran for _, _, ran in stored):
+        if not written:
             return "", "Deleted"
         if not stored:
             return "", "No stored answer"

@@ -114,6 +114,8 @@ def test_every_student_gets_a_problem_that_makes_sense():
         ("class.csv", 'mail,ID\na,"Lovelace, Ada"\nb,007\n,\nc,Zoë\n'.encode("utf-8-sig"), "ID"),
         ("class.csv", b'Fluids 101, autumn\n\nid;mail\n"Lovelace, Ada";a\n007;b\nid;mail\nZo\xeb;c', "ID"),
         ("class.txt", "ID\tFluids\nmail\tID\tyear\na\tLovelace, Ada\nb\t007\nc\tZoë".encode(), "ID"),
+        ("class.csv", "Fluids 101\nGroup;Student\n1;Lovelace, Ada\n1;007\n2;Zoë".encode(), None),
+        ("class.txt", "Fluids 101\n\nName\nLovelace, Ada\n007\nZoë".encode(), None),
         ("class.csv", "ID;mail\nLovelace, Ada;a\n007;b\nZoë;c\n".encode("utf-16"), "ID"),
     ],
 )
@@ -128,6 +130,7 @@ def test_a_class_list_is_read_as_it_was_saved(tmp_path, name, content, column):
         ("class.txt", "Ada\nADA\n", None, "twice"),
         ("class.txt", "\n \n", None, "no students"),
         ("class.csv", "Ada\nGrace\n", None, "--column"),
+        ("class.csv", "ID,Name\n1,Ada\n", None, "--column"),
         ("class.csv", "ID,mail\n1,a\n", "Name", "has: ID, mail"),
         ("class.csv", "ID,mail\n1,a\n,b\n", "ID", "row 3"),
         ("class.csv", "Name\nLovelace, Ada\n", "Name", "too many cells"),

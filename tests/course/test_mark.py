@@ -165,6 +165,11 @@ def test_another_students_sheet_under_a_new_name_is_flagged(marked, sheet):
     assert 'last run with the numbers of "zoë o\'neil"' in marked(sheet)[0][1]["note"].lower()
 
 
+def test_a_name_typed_after_the_last_run_is_flagged(marked, sheet):
+    cell_with(sheet, "def own").outputs[0].data["text/plain"] = "**These numbers are only an example.** Type"
+    assert marked(sheet)[0][0]["note"] == "Last run with the numbers of 'the example'."
+
+
 def test_another_years_key_is_flagged(marked, sheet, tmp_path):
     (tmp_path / "key.csv").write_bytes(KEY.read_bytes().replace(b",7,", b",8,"))
     assert marked(sheet, key=tmp_path / "key.csv")[0][0]["note"] == "Its seed is 7, and the key's is 8."
@@ -178,7 +183,11 @@ def test_a_key_that_a_spreadsheet_saved_again_gives_the_same_marks(marked, sheet
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("157.8", "", "has '' for 2a"), ("157.8", '"1,578"', "like 1234.5"), ("student", "name", "no column")],
+    [
+        ("157.8", "", "has '' for 2a"),
+        ("157.8", '"1,578"', "like 1234.5"),
+        ("student", "name", "one column 'student'"),
+    ],
 )
 def test_a_damaged_key_is_refused(tmp_path, old, new, cause):
     (tmp_path / "key.csv").write_text(KEY.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")

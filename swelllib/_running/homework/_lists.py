@@ -4,7 +4,7 @@ import csv
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import StringIO
 from pathlib import Path
@@ -15,6 +15,16 @@ from swelllib.reading import Remarks, content_of, decode, read_sheets
 
 _Rows = dict[int, list[str]]  # by the number that the user sees
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_USUAL_HEADERS = {
+    "student",
+    "students",
+    "name",
+    "full name",
+    "student name",
+    "id",
+    "student id",
+    "student number",
+}
 _DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$")
 
 
@@ -24,12 +34,13 @@ def identity(student: str) -> str:
 
 
 def class_list(path: Path, column: str | None = None, sheets: Sequence[str] = ()) -> list[str]:
-    """The students in a text file, one a line, or under the header `column` of a table."""
+    """The students in a text file, one a line, or under the header `column` (or a usual one) of a table."""
     with _about(path):
         if column is None and path.suffix.lower() in ("", ".txt"):
             lines = [line.strip() for line in _text(content_of(path)).splitlines()]
             if not any("\t" in line for line in lines):
-                return _distinct([" ".join(line.split()) for line in lines if line])
+                top = _header({number: [line] for number, line in enumerate(lines, 1)}, _USUAL_HEADERS)
+                return _distinct([" ".join(line.split()) for line in lines[top:] if line])
         return _distinct([student for student, _ in _records(path, column or "", sheets)])
 
 
@@ -42,7 +53,7 @@ def read_key(path: Path) -> dict[str, dict[str, str]]:
         if not (parts := [name for name in key[0] if name != "seed"]) or {"file", "total", "note"} & {*parts}:
             raise InputError("it is not a key. Give the key.csv that `swelllib homework` wrote.")
         for part in parts:
-            is_numeric = "[" in part or any(number_in(row[part], part) is not None for row in key)
+            is_numeric = any(number_in(row[part], part) is not None for row in key)
             for student, row in zip(students, key, strict=True):
                 if not row[part] or (is_numeric and number_in(row[part], part) is None):
                     raise InputError(f"{student} has {row[part]!r} for {part}. Write a number like 1234.5.")
@@ -77,42 +88,47 @@ def _distinct(students: list[str]) -> list[str]:
 
 def _records(path: Path, column: str, sheets: Sequence[str] = ()) -> Iterator[tuple[str, dict[str, str]]]:
     """Each row under the header that has `column`: its cell there, and its other cells by their headers."""
-    for rows in _tables(content_of(path), column, sheets):
-        if not (top := _header(rows, column)):
-            widest = max(rows.values(), key=lambda row: sum(map(bool, row)), default=[])
-            fault = f"it has no column {column!r}." if column else "name the students' column with --column."
+    wanted = {identity(column)} if column else _USUAL_HEADERS
+    for rows in _tables(content_of(path), wanted, sheets):
+        top = _header(rows, wanted)
+        headers = rows[top] if top else max(rows.values(), key=_width, default=[])
+        if len(found := [at for at, header in enumerate(headers) if identity(header) in wanted]) != 1:
+            fault = f"it needs one column {column!r}" if column else "name the students' column with --column"
             raise InputError(
-                f"{fault} Its widest row has: {', '.join(filter(None, widest))[:300] or 'nothing'}. "
+                f"{fault}. Its header has: {', '.join(filter(None, headers))[:300] or 'nothing'}. "
                 "A class list with no header belongs in a .txt file."
             )
-        headers = rows[top]
-        at = list(map(identity, headers)).index(identity(column))
+        [at] = found
         for number, row in rows.items():
             if number > top and any(row) and row != headers:  # a printed list repeats its header
                 cells = [" ".join(cell.split()) for cell in row] + [""] * len(headers)
                 if not cells[at] or any(cells[len(headers) :]):
-                    raise InputError(f"row {number} has no {column}, or too many cells. Mend or delete it.")
+                    raise InputError(f"row {number} has no {headers[at]}, or too many cells. Mend it.")
                 yield cells[at], {name: cells[i] for i, name in enumerate(headers) if name and i != at}
 
 
-def _header(rows: _Rows, column: str) -> int:
-    """The number of the widest row that has `column`, or 0. The rows above it are titles."""
-    having = [number for number, row in rows.items() if column and identity(column) in map(identity, row)]
-    return max(having, key=lambda number: sum(map(bool, rows[number])), default=0)
+def _width(row: list[str]) -> int:
+    return sum(map(bool, row))
 
 
-def _tables(content: bytes, column: str, sheets: Sequence[str]) -> list[_Rows]:
+def _header(rows: _Rows, wanted: Collection[str]) -> int:
+    """The number of the widest row that has a `wanted` header, or 0. The rows above it are titles."""
+    having = [number for number, row in rows.items() if any(identity(cell) in wanted for cell in row)]
+    return max(having, key=lambda number: _width(rows[number]), default=0)
+
+
+def _tables(content: bytes, wanted: Collection[str], sheets: Sequence[str]) -> list[_Rows]:
     if not content.startswith(_WORKBOOKS):
-        return [_split(_text(content), column)]
+        return [_split(_text(content), wanted)]
     grids = {name: grid.rows for name, grid in read_sheets(content, list(sheets))[0].items()}
-    having = [name for name in grids if _header(grids[name], column)]
+    having = [name for name in grids if _header(grids[name], wanted)]
     if len(having) > 1 and not sheets:
-        raise InputError(f"the sheets {', '.join(having)} all have {column!r}. Give --sheet for each to use.")
+        raise InputError(f"the sheets {', '.join(having)} all list students. Give --sheet for each to use.")
     return [grids[name] for name in (grids if sheets else having or list(grids)[:1])]
 
 
-def _split(text: str, column: str) -> _Rows:
-    """The cells of `text`, by the delimiter that gives the widest header."""
+def _split(text: str, wanted: Collection[str]) -> _Rows:
+    """The cells of `text`. The reader tells a delimiter by the numbers, and a class list may have none."""
     choices: dict[str, _Rows] = {}
     for delimiter in ",;\t|":
         with suppress(csv.Error):
@@ -120,12 +136,8 @@ def _split(text: str, column: str) -> _Rows:
             choices[delimiter] = {n: [cell.strip() for cell in row] for n, row in enumerate(rows, 1)}
     if not choices:
         raise InputError("it opens a quotation mark that it does not close.")
-
-    def width(delimiter: str) -> tuple[int, int]:
-        rows = choices[delimiter]
-        return len(rows.get(_header(rows, column), [])), sum(map(len, rows.values())) * (not column)
-
-    if (best := max(choices, key=width)) != ";":
+    best = max(choices, key=lambda mark: len(choices[mark].get(_header(choices[mark], wanted), [])))
+    if best != ";":
         return choices[best]
     # Where cells end at a semicolon, 1,234 has a decimal comma.
     return {n: [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in row] for n, row in choices[best].items()}

@@ -60,7 +60,7 @@ def _row(student: str, key: dict[str, str], sheets: dict[str, Sheet], tolerance:
     sheet, notes = sheets[file], []
     if others := [f"{name} (total {sum(marks[name].values())})" for name in sheets if name != file]:
         notes.append(f"Repeated: also handed in {listed(others)}.")
-    if identity(sheet.run_for or student) != identity(student):
+    if identity(sheet.run_for) != identity(student):
         notes.append(f"Last run with the numbers of {sheet.run_for[:80]!r}.")
     if sheet.seed and sheet.seed != key.get("seed", sheet.seed):
         notes.append(f"Its seed is {sheet.seed[:20]}, and the key's is {key['seed']}.")
