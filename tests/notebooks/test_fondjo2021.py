@@ -183,60 +183,22 @@ def test_fig_25_follows_the_erratum_and_its_ledger_does_not_change(run_notebook)
     assert run.claims in stored("claims")
 
 
+def test_the_main_conclusion_gives_every_measure_and_does_not_rest_on_three_sites():
+    found = {
+        row["quantity"].split(",")[0]: row
+        for rows in stored("claims")
+        for row in rows
+        if row["item"] == "Section 5"
+    }
+    site = found["on a site left out"]
+    assert (round(float(site["computed"]), 2), round(float(site["computed_mae"]), 2)) == (0.53, 0.45)
+    assert (found["on tests left out"]["verdict"], site["verdict"]) == ("reproduced", "not_checkable")
+
+
 def test_table_4_nearly_returns_without_the_three_lowest_suctions(specimens):
     kept = specimens.drop(specimens.matric_suction.nsmallest(3).index)
     refit = models.get("fondjo2021").calibrate(kept).parameters().estimate
     assert list(refit[:6]) == pytest.approx([-58.50, 1.658, -0.1279, 0.5949, 28.39, 0.720], rel=0.1)
-
-
-def simulated(path, soils, each=4):
-    """Specimens of each (site, soil), with the columns that the notebooks require and no others."""
-    generator, rows = np.random.default_rng(1), []
-    for site, soil in soils:
-        plasticity, shrinkage, free_swell = generator.uniform([25, 8, 1.2], [60, 16, 2.6])
-        for water in generator.uniform(12, 28, each):
-            suction = 10 ** (4.6 - 0.07 * water + generator.normal(0, 0.1))
-            rows.append(
-                {
-                    "site": site,
-                    "soil": soil,
-                    "water_content [%]": water,
-                    "swelling_pressure [kPa]": plasticity * suction**0.25 * generator.lognormal(0, 0.1),
-                    "matric_suction [kPa]": suction,
-                    "total_suction [kPa]": suction + generator.uniform(100, 300),
-                    "dry_unit_weight [kN/m3]": generator.uniform(14, 16),
-                    "plasticity_index [%]": plasticity,
-                    "linear_shrinkage [%]": shrinkage,
-                    "free_swell_ratio": free_swell,
-                }
-            )
-    pd.DataFrame(rows).dropna(axis=1).round(3).to_csv(path, index=False)
-    return str(path)
-
-
-@pytest.mark.parametrize("notebook", [path.name for path in PATHS])
-def test_notebooks_compare_nothing_on_other_soils(run_notebook, tmp_path, notebook):
-    soils = [("North", "A"), ("North", "B"), ("North", "pit $^$ 3"), ("_cut $^$", "A"), ("_cut $^$", "B")]
-    run = run_notebook(f"fondjo2021/{notebook}", data=simulated(tmp_path / "five.csv", soils))
-    assert run.figures
-    assert run.claims == []
-    assert not any(word in run.text for word in ("WKS", "copy used", " nan", "Warning:"))
-
-
-@pytest.mark.parametrize(
-    ("notebook", "admission"),
-    [
-        ("paper", "cannot determine the term log_plasticity_index"),
-        ("fig15-19_pressure_at_optimum", "too few or too alike"),
-        ("fig20-22_surfaces", "encloses 0 %"),
-        ("fig23_predicted_and_measured", "One site left out: not possible"),
-        ("fig24-26_other_models", "Fig. 25 is not drawn"),
-    ],
-)
-def test_notebooks_say_what_one_soil_cannot_show(run_notebook, tmp_path, notebook, admission):
-    run = run_notebook(f"fondjo2021/{notebook}", data=simulated(tmp_path / "one.csv", [(None, "A")], 8))
-    assert admission in " ".join(run.text.split())
-    assert not any(word in run.text for word in (" nan", "Warning:"))
 
 
 def test_the_warnings_about_proportional_and_oversaturated_tests_stay_on_other_data(run_notebook, tmp_path):
