@@ -192,6 +192,7 @@ class _Sheet:
             c for at, c in self.found.items() if at not in self.recognised and at not in self.corrections
         ]
         present = {column.name for column in (*read, *(swell for _, swell in self.swells))}
+        present |= self.columns.keys() & {"non_plastic"}
         point_out(others, present | ({"vertical_stress"} if self.swells else set()), self.remarks)
         _checks.check_kinds_of_test(others, "swelling_strain" in present, self.remarks)
         for cells in others:

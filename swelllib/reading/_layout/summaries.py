@@ -126,16 +126,15 @@ def _is_statistic(row: Floats, tests: Floats, extreme: bool, varied: int) -> boo
 def _unlabelled(rows: list[list[str]], values: Floats) -> list[int]:
     """The means and sums with no known word: in the last row, or in one whose name or depth is odd."""
     ends = {len(rows) - 1}
-    for place in range(3):
+    for place in (0, 1, 2, -1):
         named = [shape(cell := _cell(row, place)) != cell for row in rows]  # with a number or a letter
         filled = [bool(_cell(row, place)) for row in rows]
         usual = next((own for own in (named, filled) if sum(own) >= len(rows) / 2), [])
         ends.update(at for at, is_usual in enumerate(usual) if not is_usual)
-    found, start = [], 0
+    found, start = list[int](), 0
     for at in sorted(ends) if rows else ():
-        if any(
-            _is_statistic(values[at], tests, False, varied=2) for tests in (values[start:at], values[:at])
-        ):
+        starts = {0, start, *(last + 1 for last in found[-1:])}
+        if any(_is_statistic(values[at], values[first:at], False, varied=2) for first in starts):
             found.append(at)
             values[at] = np.nan
         start = at + 1

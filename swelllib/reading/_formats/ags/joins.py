@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from swelllib._vocabulary import mentions, without
@@ -61,11 +62,11 @@ def joined_rows(
     rows = {test.line: _own_row(test, doubts) for test in tests}
     matched = dict.fromkeys(groups, 0)
     for name, records in groups.items():
-        treated = set(filter(_is_treated, records))
-        doubts[_TREATED, name] += [record.line for record in treated]
-        doubts[_PERHAPS, name] += [r.line for r in records if r not in treated and _on_additives(r)]
+        treated = {record: _is_treated(record) for record in records}
+        doubts[_TREATED, name] += [record.line for record in records if treated[record]]
+        doubts[_PERHAPS, name] += [record.line for record in records if treated[record] is None]
         shared = tuple(h for h in SAMPLE if tests and h in tests[0].cells and h in records[0].cells)
-        samples = by_identity([record for record in records if record not in treated], shared)
+        samples = by_identity([record for record in records if not treated[record]], shared)
         for test in tests if shared else ():
             sample = [record for record in samples.get(test.identity(shared), []) if _same_id(test, record)]
             if sample and not _is_treated(test):
@@ -79,9 +80,9 @@ def joined_rows(
 
 
 def _own_row(test: Record, doubts: _Doubts) -> Row:
-    if _is_treated(test) or _is_remoulded(test):
-        doubts[_PREPARED, "treated" if _is_treated(test) else "remoulded"].append(test.line)
-    elif _on_additives(test):
+    if (treated := _is_treated(test)) or _is_remoulded(test):
+        doubts[_PREPARED, "treated" if treated else "remoulded"].append(test.line)
+    elif treated is None:
         doubts[_PERHAPS, "The test"].append(test.line)
     row = {heading: _result(test, heading) for heading in test.cells}
     for heading in [heading for heading in row if _is_code(test, heading)]:
@@ -129,28 +130,25 @@ def _says(record: Record, *endings: str) -> str:
     return " ".join(record[heading] for heading in record.cells if heading.endswith(endings))
 
 
-def _is_treated(record: Record) -> bool:
-    """Whether a stabiliser was added, by its amount, its type, or the words on how the soil was prepared."""
+def _is_treated(record: Record) -> bool | None:
+    """Whether a stabiliser was added, by its amount, its type or a remark. None if the remark is unclear."""
     if is_number(amount := _says(record, "_STAB").removesuffix("%").strip()):
         return value_of(amount) > 0
-    if not is_missing(kind := _says(record, "_STYP")) and not _NONE.match(kind):
-        return True
-    # Lime nodules are natural, and a water content may have stabilised.
-    return any(
-        mentions(without(phrase, "treatment"), "additive")
-        for clause in _on_additives(record)
-        for phrase in ([clause] if mentions(clause, "treatment") else _DOSE.findall(clause))
+    named = (kind := _says(record, "_STYP")) and not is_missing(kind) and not _NONE.match(kind)
+    return bool(named) or _treatment_in(_says(record, "_PREP", "_COND", "_REM"))
+
+
+@lru_cache(maxsize=1024)
+def _treatment_in(remarks: str) -> bool | None:
+    """It takes a dose or a treatment: lime nodules are natural, and a water content may have stabilised."""
+    clauses = re.split(r"[,;]|\.(?!\d)", remarks)
+    clauses = [text for text in clauses if mentions(text, "additive") and not mentions(text, "not_added")]
+    phrases = (
+        p for text in clauses for p in ([text] if mentions(text, "treatment") else _DOSE.findall(text))
     )
-
-
-def _on_additives(record: Record) -> list[str]:
-    """The clauses of a record's remarks that speak of an additive, and do not deny it."""
-    clauses = re.split(r"[,;]|\.(?!\d)", _says(record, "_PREP", "_COND", "_REM"))
-    return [
-        clause
-        for clause in clauses
-        if clause and mentions(clause, "additive") and not mentions(clause, "not_added")
-    ]
+    if any(mentions(without(phrase, "treatment"), "additive") for phrase in phrases):
+        return True
+    return None if clauses else False
 
 
 def _is_remoulded(record: Record) -> bool:
