@@ -149,25 +149,29 @@ def halves(tests: pd.DataFrame, seed: int = 0) -> tuple[pd.DataFrame, pd.DataFra
     return tests[subset == "calibration"], tests[subset == "prediction"]
 
 
-def clays(tests: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def clays(tests: pd.DataFrame, target: str = "swelling_strain") -> dict[str, pd.DataFrame]:
     """The sets to calibrate one by one, by name: each soil that has eight tests or more.
 
-    If those soils hold less than half of the tests, all the tests are one set.
+    Its `target` must take three values or more, so that it varies with any test left out. If such soils hold
+    less than half of the tests, all the tests are one set.
     """
     if (soil := soil_labels(tests).get("soil")) is None:
         return {"All tests": tests}
-    large = {str(name): part for name, part in tests.groupby(soil, sort=False) if len(part) >= FEWEST_TESTS}
+    parts = tests.groupby(soil, sort=False)
+    large = {
+        str(name): part for name, part in parts if len(part) >= FEWEST_TESTS and part[target].nunique() > 2
+    }
     enough = 2 * sum(map(len, large.values())) >= len(tests)
     return large if enough else {f"{soil.nunique()} soils together": tests}
 
 
-def trials(tests: pd.DataFrame) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+def trials(tests: pd.DataFrame, target: str = "swelling_strain") -> list[tuple[pd.DataFrame, pd.DataFrame]]:
     """Pairs of tests to calibrate on and tests to predict, with no random split.
 
     They are the `halves` that a table of one clay names. Otherwise each test of each of the `clays` is left
     out in turn, or a tenth of them above 100 tests.
     """
-    sets = clays(tests).values()
+    sets = clays(tests, target).values()
     if "subset" in tests and len(sets) == 1:
         return [halves(tests)]
     return [(clay[~left_out], clay[left_out]) for clay in sets for _, left_out in folds(len(clay))]

@@ -22,7 +22,7 @@ STRAIN, PRESSURE = "swelling_strain [%]", "swelling_pressure [kPa]"
 PAPERS = {
     "buzzi2010": (["fig01_collapse_1d", "fig03_prediction_1d"], STRAIN, LOAD),
     "buzzi2011": (["fig01_scatter_and_collapse", "fig04_prediction"], STRAIN, LOAD),
-    "nagaraj1985": (["paper", "fig04_design_chart", "state_alone"], PRESSURE, OVERBURDEN),
+    "nagaraj1985": (["paper", "state_alone"], PRESSURE, OVERBURDEN),
 }
 
 
@@ -131,12 +131,12 @@ def test_a_test_under_no_load_and_a_gap_are_named_and_left_out(judged, capsys, p
 def test_an_absurd_prediction_is_marked_at_the_edge_and_counts_against_the_model(run, shown):
     table = planted("nagaraj1985")
     table["swollen_void_ratio"] = table.void_ratio / (1.00571 - 0.0004036 * table[PRESSURE])
-    table.loc[3, OVERBURDEN] = 1e-5
+    table.loc[3, [PRESSURE, "liquid_limit_void_ratio"]] = 2400, 12  # a bentonite, near the pole of Eq. 18
     variables = run("nagaraj1985", "fig03_stress_paths", table)
-    assert variables["by_model"].max() > 2 * variables["axes"][1].get_ylim()[1]
-    verdicts = {row["quantity"].partition(":")[0]: row["verdict"] for row in shown.claims}
-    assert verdicts["swell from the measured pressure, good agreement"] == "reproduced"
-    assert verdicts["swell from the model's pressure, fair agreement"] == "differs"
+    assert variables["by_eq18"].max() > 10 * variables["axes"][1].get_ylim()[1]
+    first = shown.claims[0]
+    assert first["quantity"].startswith("swell from the measured pressure, fair")
+    assert (first["verdict"], first["tests"]) == ("differs", str(ROWS))
 
 
 @pytest.mark.parametrize(
@@ -167,10 +167,23 @@ def test_each_soil_gets_its_own_line(judged):
 )
 def test_soils_are_calibrated_apart_only_where_most_tests_allow(sizes, sets):
     tests = pd.DataFrame({"soil": np.repeat(range(len(sizes)), sizes).astype(str)})
+    tests["swelling_strain"] = tests.index
     assert {name: len(part) for name, part in buzzi2010.clays(tests).items()} == sets
     trials = buzzi2010.trials(tests)
     assert len(trials) == sum(sets.values())
     assert all(new.index.intersection(known.index).empty for known, new in trials)
+
+
+def test_a_soil_that_never_swells_is_not_calibrated():
+    tests = pd.DataFrame({"soil": ["clay"] * 8 + ["silt"] * 8, "swelling_strain": [*range(8), *[0] * 8]})
+    assert list(buzzi2010.clays(tests)) == ["clay"]
+
+
+@pytest.mark.parametrize(("unsolved", "status"), [(0, "holds"), (1, "partly"), (30, "fails")])
+def test_soils_with_no_solution_count_against_the_chart(judged, unsolved, status):
+    table = planted("nagaraj1985").iloc[:, :3]
+    table.iloc[:unsolved] = 1.236, 1.693, 17  # row 15/48 of Table 2
+    assert status_of(judged("nagaraj1985", table, ["fig04_design_chart"]), "Iterating") == status
 
 
 def test_the_halves_that_a_table_names_are_its_one_trial():

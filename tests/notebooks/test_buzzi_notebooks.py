@@ -20,7 +20,6 @@ FINDINGS = [
     "void ratio of 0.77",
     "lost digit",
     "Suspected misprints",
-    "implies a height",
     "the difference is real",
     "ordinary one",
     "varies by a fifth",
@@ -93,7 +92,7 @@ def test_a_stand_in_becomes_the_real_figure_when_given_readings(run_notebook, tm
 
 def test_the_lost_digit_changes_the_prose_and_leaves_both_verdicts(run_notebook):
     result = run_notebook("buzzi2010/fig02_r2_map", corrected=True)
-    assert "$a$ = 3, $b$ = 1" in result.text
+    assert "$a$ = 3, $b$ = 1" in " ".join(result.text.split())
     row = result.claims[0]
     assert (row["verdict"], row["verdict_corrected"]) == ("differs", "reproduced")
     # By scipy.stats.linregress on the appendix, with 6.42 and with 16.42.

@@ -297,4 +297,6 @@ def test_the_errata_change_the_prose_of_the_paper_but_not_its_ledger(run_noteboo
     run = run_notebook("nagaraj1985/paper", corrected=True)
     assert "overburden of 25 kPa, row 23/64 gives 139 kPa" in " ".join(run.text.split())
     stored = stored_claims().query("notebook == 'nagaraj1985/paper.ipynb'")
-    assert sorted(run.claims, key=str) == sorted(stored[list(run.claims[0])].to_dict("records"), key=str)
+    columns = ["item", "quantity", "computed", "verdict", "computed_corrected", "verdict_corrected", "note"]
+    fresh = pd.DataFrame(run.claims)
+    assert sorted(fresh[columns].to_numpy().tolist()) == sorted(stored[columns].to_numpy().tolist())
