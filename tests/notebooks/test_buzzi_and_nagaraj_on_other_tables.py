@@ -133,7 +133,9 @@ def test_an_absurd_prediction_is_marked_at_the_edge_and_counts_against_the_model
     table["swollen_void_ratio"] = table.void_ratio / (1.00571 - 0.0004036 * table[PRESSURE])
     table.loc[3, [PRESSURE, "liquid_limit_void_ratio"]] = 2400, 12  # a bentonite, near the pole of Eq. 18
     variables = run("nagaraj1985", "fig03_stress_paths", table)
-    assert variables["by_eq18"].max() > 10 * variables["axes"][1].get_ylim()[1]
+    parity = variables["axes"][1]
+    assert variables["by_eq18"].max() > parity.get_ylim()[1]
+    assert any("beyond the edge" in label for label in parity.get_legend_handles_labels()[1])
     first = shown.claims[0]
     assert first["quantity"].startswith("swell from the measured pressure, fair")
     assert (first["verdict"], first["tests"]) == ("differs", str(ROWS))
