@@ -139,10 +139,23 @@ def test_a_gaussian_process_gives_the_heave_of_the_law_that_it_learnt(shown):
 
     with pytest.raises(InputError, match="Layer 2 has no"):
         estimate(profile.assign(void_ratio=[0.6, np.nan], suction=[3000, np.nan]), model)
-    with pytest.raises(InputError, match="several loads"):
-        estimate(profile, process.calibrate(tests.assign(vertical_stress=25)))
+    one_load = report.Findings.of(
+        profile, process.calibrate(tests.assign(vertical_stress=25)), Design(), None
+    )
+    assert "the effect of stress was not measured" in str(report.record(one_load)["summary"])
     with pytest.raises(InputError, match="no published form"):
         estimate(profile, process)
+
+
+def test_an_interval_that_is_withheld_is_not_made_up():
+    model = get("livneh2012_pi")
+    clay = {"liquid_limit": 44, "plastic_limit": 20, "water_content": 16, "dry_unit_weight": 16}
+    tests = pd.DataFrame(clay | {"vertical_stress": [5, 10, 25, 50], "swelling_strain": [3, 2.2, 1.6, 0.7]})
+    profile = pd.DataFrame(clay | {"thickness": 1, "liquid_limit": [44, 80]})
+    record = report.record(report.Findings.of(profile, model.correct(tests), Design(), None))
+    assert record["heave_mm"] > 0 and np.isnan([record["lower_mm"], record["upper_mm"]]).all()
+    assert "gives no interval" in record["summary"][0]
+    assert "no interval" in record["summary"][-1]
 
 
 def test_only_layers_that_can_swell_need_the_models_inputs():

@@ -182,7 +182,7 @@ def _doubts_of_the_model(found: Findings) -> Iterator[str]:
         yield (
             f"**This is an extrapolation** over {outside:.2f} m of the {whole:.2f} m beneath the base"
             f"{_in(found, [beyond[0][0]])}, where the soil or the stress is outside the model's range."
-            + f" It is one{_in(found, [hole for hole, _ in beyond[1:]])} too."
+            + f" The same holds{_in(found, [hole for hole, _ in beyond[1:]])}."
             * (len(beyond) > 1)
         )
     settling = [hole for hole, heave in heaves if (heave.slices.predicted @ heave.slices.thickness) < 0]
