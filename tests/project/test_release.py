@@ -118,7 +118,9 @@ def takes_every_call(old, new):
 STILL_WORKS = {
     "names": takes_every_call,
     "models": lambda old, new: old == new,
-    "flags": lambda old, new: new in (old, old.replace("required", "default None")),
+    "flags": lambda old, new: (
+        new in (old, old.replace("required", "default None"), old.replace(", one", ", many"))
+    ),
     "notebooks": lambda old, new: set(old) <= set(new),
     "tables": lambda old, new: True,  # it only has to be there
 }
