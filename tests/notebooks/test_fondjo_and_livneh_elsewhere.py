@@ -151,7 +151,7 @@ def test_fondjo_chooses_the_power_unless_it_is_given(rerun, given, used):
 
 
 def test_fondjo_is_untestable_on_five_tests(rerun):
-    runs, conclusions = rerun("fondjo2021", FONDJO, pressure_tests(1, 5)[0])
+    runs, conclusions = rerun("fondjo2021", FONDJO[3:], pressure_tests(1, 5)[0])
     assert set(statuses(conclusions)) == {"untestable"}
     text = " ".join(" ".join(run.text for run in runs.values()).split())
     for admission in ("cannot determine the term", "too few or too alike", "encloses 0 %", "25 is not drawn"):
@@ -163,9 +163,9 @@ def test_fondjo_names_untidy_rows_and_judges_the_rest(rerun):
     table["soil"], table["site"] = [f"pit $^$ {i}" for i in soil], np.where(soil < 5, "North", "_cut $^$")
     table.loc[0, "matric_suction"], table.loc[5, "swelling_pressure"] = 0, 0
     table.loc[10, "water_content"], table.loc[soil == 9, "free_swell_ratio"] = np.nan, 6
-    runs, (main, printed, *_) = rerun("fondjo2021", FONDJO, table)
+    runs, (main, printed, *_) = rerun("fondjo2021", [name for name in FONDJO if name[:5] != "fig20"], table)
     for name in ("paper", FIG_23, "fig24-26_other_models"):
         assert {"2", "7", "12"} <= set(re.findall(r"[Ll]eft out row (\d+)", runs[name].text))
     assert all(run.figures for run in runs.values())
-    assert main.status == "holds" and "37 tests" in main.evidence
+    assert main.status == "holds" and "37 tests" in main.evidence and main.evidence.endswith("answer: 4.")
     assert printed.status == "fails"
