@@ -74,22 +74,16 @@ def model_tables() -> str:
 
 
 def statuses(conclusions: list[Conclusion]) -> str:
-    """For the README: each paper's main conclusion and its failures, with the rest folded beneath."""
-    leading, rest = [], []
+    """For the README: each paper's main conclusion, and any that fails."""
+    rows = []
     for paper, own in by_paper(conclusions).items():
-        name = f"[{author(paper)}](notebooks/{paper}/paper.ipynb)"
-        shown = foremost(own)
-        others = [conclusion for conclusion in own if conclusion not in shown]
-        heading = f"{name}<br><sub>{summed(own)}</sub>"
-        for i, conclusion in enumerate(shown):
+        heading = f"[{author(paper)}](notebooks/{paper}/paper.ipynb)<br><sub>{summed(own)}</sub>"
+        for i, conclusion in enumerate(foremost(own)):
             says = plain(conclusion.says) if i else f"**{plain(conclusion.says)}**"
             words = f"{says}<br><sub>{plain(conclusion.explained)}</sub>"
-            leading.append(["" if i else heading, label(conclusion), words])
-        rest += [["" if i else name, label(other), plain(other.says)] for i, other in enumerate(others)]
-    header = ["Paper", "Status", "It concludes"]
-    lead = "For each paper: its main conclusion, any that fails, and how many have each status."
-    summary = f"<details><summary>The other {len(rest)} conclusions, and what each status means</summary>"
-    return "\n\n".join([lead, table(header, leading), summary, table(header, rest), rule(), "</details>"])
+            rows.append(["" if i else heading, label(conclusion), words])
+    header = ["Paper, and its statuses", "Status", "Its main conclusion, and any that fails"]
+    return f"{table(header, rows)}\n\n{rule()}"
 
 
 def picture(figure: Row) -> Path:

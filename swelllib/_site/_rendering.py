@@ -62,10 +62,10 @@ def _byline(notebook: Path) -> str:
     return f'<p class="byline">{" · ".join(links)}</p>'
 
 
-def _prompts(code: str) -> dict[str, str]:
+def _prompts(code: str, noun: str) -> dict[str, str]:
     """What stands for a folded cell: its opening comment, as in JupyterLab."""
     comment = re.match(r"# (.+)", code)
-    label = f"Code · {comment[1]}" if comment else "Code"
+    label = f"{noun} · {comment[1]}" if comment else noun
     # MyST-NB treats a prompt as a format string.
     return dict.fromkeys(["code_prompt_show", "code_prompt_hide"], re.sub("[{}]", "", label))
 
@@ -83,7 +83,9 @@ def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
             }
             cell.metadata.tags = sorted({*tags, "hide-cell"})
         elif "hide-input" in tags:
-            cell.metadata.mystnb = _prompts(cell.source)
+            cell.metadata.mystnb = _prompts(
+                cell.source, "Code, then the figure" if "hide-output" in tags else "Code"
+            )
         if (
             cell.cell_type == "markdown"
             and {"solution", "hide-cell"} & set(tags)

@@ -104,20 +104,25 @@ def test_the_first_output_is_the_conclusions_as_the_rows_now_give_them(judged, n
     assert "".join(first["data"]["text/markdown"]) == fresh, "run make refresh"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/discrepancies.md"])
-def test_the_pages_give_every_conclusion_its_status(judged, page):
-    lines = (COLLECTION / page).read_text(encoding="utf-8").replace("\\", "").splitlines()
+def test_the_manual_gives_every_conclusion_its_status(judged):
+    lines = (DOCS / "discrepancies.md").read_text(encoding="utf-8").replace("\\", "").splitlines()
     for conclusion in judged:
         [line] = [line for line in lines if conclusion.says in line]
         assert f"**{conclusion.status}**" in line
 
 
-def test_the_readme_folds_neither_a_main_conclusion_nor_a_failure(judged):
+def test_the_readmes_summary_agrees_with_the_main_conclusions(judged):
+    main = {conclusion.paper: conclusion.status for conclusion in reversed(judged)}
+    assert [main[paper] for paper in PAPERS] == ["holds", "holds", "partly", "untestable", "partly"]
+
+
+def test_the_readme_shows_each_main_conclusion_and_each_failure(judged):
     block = (COLLECTION / "README.md").read_text(encoding="utf-8").partition("generated: conclusions")[2]
-    unfolded = block.partition("<details>")[0].replace("\\", "")
     main = [entries[0]["says"] for entries in stated().values()]
     for conclusion in judged:
-        assert (conclusion.says in unfolded) == (conclusion.says in main or conclusion.status == "fails")
+        assert (conclusion.says in block.replace("\\", "")) == (
+            conclusion.says in main or conclusion.status == "fails"
+        )
 
 
 def test_the_front_pages_pictures_are_the_notebooks_own_and_none_is_a_stand_in():
