@@ -144,6 +144,8 @@ FULL = "Hole,Depth (m),w,LL,PL,Swell (%),Ps (kPa)|BH1,0.5,20,58,25,4.8,150|BH1,1
         ("Plasticité,LL,PL|Forte,70,24|Faible,30,20|Moyenne,44,21", [70, 30, 44], "despite a label"),
         ("Yer,LL,PL|Ankara,70,24|Soma,52,20", [70, 52], "despite a label"),
         ("Soil,Value,LL,PL|London,Mean,70,24|Gault,Mean,78,28", [70, 78], ""),
+        ("id,LL,PL|A,60,24|B,50,22|Moyenne,55,23|C,44,20|Moyenne,44,20", [60, 50, 44], "note: rows 4, 6"),
+        ("Site,id,LL,PL|N,1a,60,24|S,2a,50,22|All,Mean,55,23", [60, 50], "summary or note: row 4"),
         ("Muestra,LL,LP|M-1,60,24|M-2,50,22|Media,55,23", [60, 50], "summary or note: row 4"),
         ("id,LL,PL|A1,68,25|A2,72,27|,70,26|B1,60,24|B2,64,22|,62,23", [68, 72, 70, 60, 64, 62], "Rows 4, 7 equal the mean"),
         ("Hole,Depth (m),LL,PL|H1,1,68,25|H1,2,73,28|H1,,70.5,26.5|H2,1,60,24", [68, 73, 70.5, 60], "Row 4 equals the mean"),

@@ -42,7 +42,7 @@ def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]
         # "N" or "SD" straight after a test is as likely to be a site.
         is_site = len(word) <= 2 and at - 1 not in found and numbers[at] - 1 in body
         closes = at > last_test and uses[word] == 1 and not is_site
-        is_sure = place in numeric or is_chinese(word) or (closes and key(word) == "mean")
+        is_sure = place in numeric or is_chinese(word)
         is_sure |= heads and (closes or _is_word(word, "total")) and not _is_unsure(word)
         blocks = [values[max(start, at - MARGIN) : at], *[values[:at]] * (at >= len(rows) - _LAST)]
         varied = int(_is_unsure(word) and word not in proven)
