@@ -198,8 +198,9 @@ def replicate(
     homes, ledgers = _ledgers(own_claims), _ledgers(claims)
     entries = {(paper, entry["says"]): entry for paper, own in stated(folder).items() for entry in own}
 
-    def absent(paper: str, name: str) -> Row:
-        home = homes[paper].get(name, {}).get("notebook", "")
+    def absent(original: Conclusion, name: str) -> Row:
+        # A row that only other tables have is made where the conclusion's own first row is.
+        home = homes[original.paper].get(name, original.rows[0])["notebook"]
         lack = refusals.get(home, "These tests do not have what this check needs.")
         return {"verdict": "not_checkable", "lack": lack, "notebook": ""}
 
@@ -210,7 +211,7 @@ def replicate(
             return Conclusion(
                 paper, original.says, f"Does not apply. {plan.get('skip', _PRINTED_ONLY)}", [], original
             )
-        rows = [ledger.get(name) or absent(paper, name) for name in plan["rows"].values()]
+        rows = [ledger.get(name) or absent(original, name) for name in plan["rows"].values()]
         checked = [row for row in rows if row["verdict"] != "not_checkable"]
         evidence = " ".join(
             sentence(f"{row['quantity']}: {row['computed']}, against {row['published']}") for row in checked
