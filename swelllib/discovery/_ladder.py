@@ -101,7 +101,9 @@ class Ladder:
 
     def beats(self, richer: Fit, plainer: Fit) -> bool:
         """To earn a further group, a fit must be the more probable and predict clearly better."""
-        lead = _STRONG * bool(len(plainer.groups))
+        # The best of several trends can beat a power law by chance.
+        is_picked = isinstance(richer, Trend) and self.sample.scaled and len(richer.groups)
+        lead = _STRONG * bool(len(plainer.groups) or is_picked)
         return richer.bic < plainer.bic - lead and self._predicts_better(richer, plainer)
 
     def repeated(self, sample: Sample, others: Iterable[Fit]) -> "Ladder | None":
