@@ -14,7 +14,7 @@ from swelllib.discovery._search import Search
 from swelllib.regression import Array
 
 _SOME, _MOST = 0.2, 0.8  # the held-out R² of a partial collapse, and of a whole one
-_NEARLY_ALL = 0.99
+_NEARLY_ALL, _SLIGHT = 0.99, 0.05  # an R² and a relative error that a small offset could leave
 _ROUGH = 0.25  # a relative error too large for a collapse, however many decades the target spans
 _AGREEMENT = 0.7  # the share of the folds that must choose the same number of groups
 _NOTHING_LEFT = 0.05  # of what there is to explain: an error too small to hide a group that matters
@@ -56,7 +56,7 @@ class Judgement:
         """The search's number of groups, or fewer if those predicted better both on average and typically."""
         chosen, errors, sample = self.search.ladder.count, self._errors, self.search.sample
         ignores_dimensions = sample.scaled and not sample.scale.any()
-        if ignores_dimensions and self.ladder["r2"][0] >= _NEARLY_ALL and not self._is_rough(0):
+        if ignores_dimensions and self._is_within(0, _NEARLY_ALL, _SLIGHT):
             return 0  # a group would need a second missing constant, where an offset is likelier
         medians = {count: np.median(np.abs(misses)) for count, misses in self.misses.items()}
         fewer = (k for k in range(chosen) if k in errors and errors[k] < errors[chosen])
@@ -70,10 +70,11 @@ class Judgement:
             return "none"
         if self.count > MOST_GROUPS:
             return "more than three"
-        return "collapse" if r2 >= _MOST and not self._is_rough(self.count) else "partial"
+        return "collapse" if self._is_within(self.count, _MOST, _ROUGH) else "partial"
 
-    def _is_rough(self, count: int) -> bool:
-        return bool(self.search.ladder.scatter.name == "relative" and self.ladder["error"][count] > _ROUGH)
+    def _is_within(self, count: int, r2: float, relative_error: float) -> bool:
+        rung, is_even = self.ladder.loc[count], self.search.ladder.scatter.name == "even"
+        return bool(rung["r2"] >= r2 and (is_even or rung["error"] <= relative_error))
 
     def doubts(self, freedom: Freedom, groups: list[Product], scale: Product | None) -> list[str]:
         sample, ladder, folds = self.search.sample, self.search.ladder, self.ladder["folds"]

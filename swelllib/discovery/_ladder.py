@@ -15,6 +15,7 @@ MOST_GROUPS = 3
 MOST_ROWS = 300  # in one ladder. More would hardly change the choice, and the time grows with their cube
 AS_GOOD = 1.15  # an error within this factor of another is no worse
 _STRONG = 6  # a lead in BIC. A curve can bend along a further group in more ways than BIC counts
+_PICKED = 2 * np.log(6)  # what BIC charges for taking the best of six trends, to beat a power law
 _FEWEST_ROWS = 8  # for a free curve
 
 
@@ -101,9 +102,8 @@ class Ladder:
 
     def beats(self, richer: Fit, plainer: Fit) -> bool:
         """To earn a further group, a fit must be the more probable and predict clearly better."""
-        # The best of several trends can beat a power law by chance.
         is_picked = isinstance(richer, Trend) and self.sample.scaled and len(richer.groups)
-        lead = _STRONG * bool(len(plainer.groups) or is_picked)
+        lead = _STRONG if len(plainer.groups) else _PICKED if is_picked else 0
         return richer.bic < plainer.bic - lead and self._predicts_better(richer, plainer)
 
     def repeated(self, sample: Sample, others: Iterable[Fit]) -> "Ladder | None":
