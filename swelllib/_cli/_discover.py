@@ -58,6 +58,7 @@ def _single(results: dict[str, Any]) -> Iterator[str]:
         yield "For comparison only, the best single number:"
     yield f"Exponents: {_exponents(results['exponents'])}"
     yield f"In simple fractions: {Group(results['simple_exponents'])}"
+    yield from (f"Here {name} stands for {factor}." for name, factor in results["law"]["factors"].items())
     if results["scale_exponents"] and results["trend"] != "proportional":
         yield f"Exponents of the scale that divides the target: {_exponents(results['scale_exponents'])}"
     coefficients = ", ".join(f"{name} {value:.4g}" for name, value in results["parameters"].items())

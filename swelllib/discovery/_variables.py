@@ -145,8 +145,8 @@ def variables_of(reading: Reading, target: str, group: str = "") -> Variables:
     inputs, values = table[list(inputs)], table[target]
     axes = {name: Axis.of(inputs[name].to_numpy()) for name in inputs.columns[inputs.min() <= 0]}
     remarks += [
-        f"{name!r} reaches zero or below, so it has no logarithm. It enters as it is, and in a product of "
-        f"powers it stands for {axis.factor(name)}."
+        f"{name!r} reaches zero or below, so it has no logarithm. It enters as it is, with an angle in "
+        f"radians. In a product of powers it stands for {axis.factor(name)}."
         for name, axis in axes.items()
     ]
     labels = _labels(reading.table[group][table.index], remarks) if group else _repeats(inputs)

@@ -36,10 +36,11 @@ def show_law(found: Discovery) -> None:
     rows = law.rows[np.isfinite(law.rows["held_out"])]
     if law.scatter == "relative" and _spans_decades(rows["measured"], 2) and (rows["held_out"] > 0).all():
         check.set(xscale="log", yscale="log")
+    caption += "Each row as predicted by a fit that had not seen it."
     plots.one_to_one(check, rows["measured"], rows["held_out"], color="C1")
     check.set_title(f"{'(b) ' * (len(figure.axes) > 1)}Rows left out of the fit")
     _label(check, f"Measured {_target(found)}", "Predicted")
-    plots.show(figure, "discover_collapse", f"{caption}Each row as predicted by a fit that had not seen it.")
+    plots.show(figure, "discover_collapse", caption + " Angles are in radians." * bool(law.factors))
 
 
 def show_ladder(found: Discovery) -> None:
@@ -88,8 +89,8 @@ def _evenly(values: pd.Series) -> Normalize:
     return AsinhNorm(small, low, high) if max(-low, high) > 20 * small else Normalize(low, high)
 
 
-def _span(values: pd.Series, points: int = _POINTS) -> Array:
-    return np.asarray(_evenly(values).inverse(np.linspace(0, 1, points)))
+def _span(values: pd.Series) -> Array:
+    return np.asarray(_evenly(values).inverse(np.linspace(0, 1, _POINTS)))
 
 
 def _dots(rows: int) -> dict[str, Any]:
@@ -140,7 +141,7 @@ def _collapse(axes: "Axes", found: Discovery) -> str:
     law, number = found.law, found.law.numbers[1]
     span = _span(number)
     axes.scatter(number, _reduced(found), label="measured", **_dots(len(number)))
-    axes.plot(span, law.curve(span), color="0.25", label=law.trend.removesuffix(" curve") + " curve")
+    axes.plot(span, law.curve(span), color="0.25", label="fitted")
     _frame(axes, found, 1)
     axes.legend()
     return "The rows against the group, with the fitted curve."
@@ -165,7 +166,7 @@ def _levels(values: pd.Series) -> Array:
     """The values that were tested if they are few, and otherwise round ones across their range."""
     if len(tested := _tested(values)) < 2 * _CURVES:
         return tested
-    even = _span(values.quantile([0.03, 0.97]), _CURVES)
+    even = _evenly(values).inverse(np.linspace(0.04, 0.96, _CURVES))
     digits = 1 if even[1] > 2 * even[0] > 0 else 2 if np.ptp(even[:2]) > 0.15 * abs(even[0]) else 4
     return np.array([float(f"{value:.{digits}g}") for value in even])
 
