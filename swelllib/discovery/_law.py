@@ -102,6 +102,8 @@ def law_of(data: Variables, search: Search, freedom: Freedom) -> Law:
     ]
     rounded = bool(exactly[1] <= AS_GOOD * exactly[0]) or all(p.is_simple for p in (*groups, scale) if p)
     shown = simple if rounded else fit
+    if rounded and scale and not groups and not scale.simple.any():
+        verdict = "none"  # what is left is the mean
 
     def used(product: Product) -> Array:
         return product.simple.astype(float) if rounded else product.estimate

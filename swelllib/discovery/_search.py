@@ -61,11 +61,9 @@ class Search:
     @cached_property
     def rungs(self) -> dict[int, Fit]:
         rungs = {count: _on_all(fit, self.sample) for count, fit in self.ladder.rungs.items()}
-        if (len(self.single.groups), self.single.relative) == (
-            self.ladder.count,
-            self.ladder.chosen.relative,
-        ):
-            rungs[self.ladder.count] = self.single
+        single, chosen = self.single, self.ladder.chosen
+        if len(single.groups) == len(chosen.groups) and single.relative == chosen.relative:
+            rungs[self.ladder.count] = single
         return rungs
 
     @cached_property

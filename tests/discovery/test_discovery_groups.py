@@ -320,3 +320,10 @@ def test_one_group_that_joins_two_familiar_ones_says_so(find, spread, noisy):
     y = noisy((v * d / nu) ** 0.8 * (nu / alpha) ** 0.4)
     [group] = find({"v [m/s]": v, "D [m]": d, "nu [m2/s]": nu, "alpha [m2/s]": alpha, "y": y}).law.groups
     assert group.name == "Reynolds number × Prandtl number to the power 1/2"
+
+
+def test_a_law_that_rounds_to_the_mean_is_none(find, spread, rng):
+    a = spread(rows=20)
+    chance = np.log(a) / np.log(a).std()  # a pattern within the scatter of so few rows
+    law = find({"a [s]": a, "y [m]": 2 + 0.03 * chance + rng.normal(0, 0.04, 20)}, incomplete=True).law
+    assert law.r2 > 0.2 and law.verdict == "none"
