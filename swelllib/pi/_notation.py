@@ -11,6 +11,7 @@ _GREEK = re.compile(
     r"alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i|rho|[sS]igma"
     r"|tau|[pP]hi|chi|[pP]si|[oO]mega"
 )
+_LONGEST = 500
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _OPERATORS = str.maketrans({"^": "**", "·": "*", "×": "*", "−": "-", "{": "(", "}": ")"})
 
@@ -25,6 +26,8 @@ def exact(number: object) -> Fraction:
 
 def read_product(text: str, known: Collection[str] = ()) -> dict[str, Fraction]:
     """Exponents by name. Constant factors are dropped, and nothing is evaluated."""
+    if len(text) > _LONGEST:
+        raise InputError(f"A group may have at most {_LONGEST} characters, and this has {len(text):,}.")
     names: list[str] = []
 
     def hide(match: re.Match[str]) -> str:

@@ -190,6 +190,11 @@ def test_too_many_sets_are_refused_before_any_is_made():
         analysis.sets()
 
 
+def test_a_very_long_group_is_refused_in_few_words():
+    [problem, *_] = pi.analyse(DRAG).check(["v*" * 50_000 + "v"]).problems
+    assert problem == "A group may have at most 500 characters, and this has 100,001."
+
+
 def test_typeset_display():
     shown = pi.analyse(SOIL)._repr_markdown_()
     assert r"$$\Pi_{4} = \frac{\sigma_{v}}{s}$$" in shown
