@@ -1,4 +1,4 @@
-"""`discover`: a tally on simulated laws, its speed against the first release, and its growth with the rows.
+"""`discover`: a tally on simulated laws, its speed against release 1.1.0, and its growth with the rows.
 
 Run alone, this prints a line for each table: `python benchmarks/discovery.py [SET] [SEEDS]`.
 """
@@ -24,7 +24,7 @@ from swelllib.pi import Group
 
 Row = tuple[float, float, str, str, bool]  # as in run.py; seconds that do not apply are NaN
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "f82c20c"  # the search for one number only
+RELEASE = "5712583"  # 1.1.0, which repeated every choice in ten folds
 SETS = {  # the laws, and their first seed. The last two show the limits, and have no target
     "practice": (PRACTICE, 0),
     "reserved": (RESERVED, 1000),
@@ -130,7 +130,7 @@ def speed() -> Row:
             ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
         ).stdout
     except (OSError, subprocess.CalledProcessError):
-        return nan, nan, f"skipped: commit {RELEASE} is not in this copy's git history", "1", True
+        return nan, nan, f"skipped: commit {RELEASE} is not in this copy's git history", "0.5", True
     seconds: dict[Path, list[float]] = {}
     numbers = set()
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
@@ -147,7 +147,7 @@ def speed() -> Row:
             numbers.add(number)
     assert len(numbers) == 1, "the two searches found different numbers"
     ours, theirs = min(seconds[ROOT]), min(seconds[release])
-    return ours, theirs, f"{ours / theirs:.2f} of its time", "1", ours <= theirs
+    return ours, theirs, f"{ours / theirs:.2f} of its time", "0.5", ours <= theirs / 2
 
 
 def growth() -> Row:
