@@ -1,7 +1,7 @@
 """Simulated tables with known laws, for the tally of `discover`. Every value is invented.
 
 `PRACTICE` and `IMPERFECT` were used while the search was written. The two `RESERVED` lists were written with
-them, and run only after.
+them, and run only after; docs/dimensional-analysis.md says what they then changed.
 """
 
 from collections.abc import Callable
