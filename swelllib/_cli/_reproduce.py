@@ -116,6 +116,9 @@ def _summary(run: "Run", notebooks: int) -> Iterator[str]:
         yield f"The table cannot serve {unserved} of them. The site says what each needs."
     for paper, own in by_paper(run.conclusions).items():
         yield f"{author(paper)}:"
+        if run.replication and all(one.status == "untestable" for one in own):
+            yield f"  Not tested. {own[0].explained}"
+            continue
         for one in (conclusion for conclusion in own if conclusion.rows):
             remarks = [
                 "not firm" * (not one.firm and one.status != "untestable"),
