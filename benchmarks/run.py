@@ -53,7 +53,7 @@ BENCHMARKS = {
     "report": (
         "`rerun buzzi2011_table3`",
         "`import pandas, scipy.stats, matplotlib.pyplot`",
-        partial(share, start_up.measure_report, 3),
+        partial(share, start_up.measure_report, 2.5),
     ),
     "discover": (
         "`discover`, 90 rows of 7 inputs",
@@ -67,7 +67,8 @@ BENCHMARKS = {
 }
 
 if __name__ == "__main__":
-    choices = [*BENCHMARKS, "accuracy"]
+    tables = {"accuracy": accuracy.report, "few-tests": accuracy.report_few}
+    choices = [*BENCHMARKS, *tables]
     names = sys.argv[1:] or choices
     if unknown := set(names) - set(choices):
         sys.exit(f"No benchmark named {', '.join(sorted(unknown))}. Choose from: {', '.join(choices)}.")
@@ -82,7 +83,7 @@ if __name__ == "__main__":
             flush=True,
         )
         missed |= not met
-    if "accuracy" in names:
+    for report in (tables[name] for name in names if name in tables):
         print()
-        missed |= not accuracy.report()
+        missed |= not report()
     sys.exit(missed)

@@ -3,7 +3,7 @@
 The standard reference is Rasmussen and Williams (2006), Gaussian Processes for Machine Learning.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import TypeAlias
 
@@ -103,22 +103,10 @@ class Posterior:
 
 
 def most_probable(
-    covariance: Covariance,
-    values: Array,
-    start: Array,
-    *,
-    prior: tuple[Array, Array] | None = None,
-    bounds: Sequence[tuple[float | None, float | None]] | None = None,
-    steps: int = 100,
-    tolerance: float = 1e-9,
+    covariance: Covariance, values: Array, centre: Array, spread: Array, bounds: tuple[float, float]
 ) -> Array:
-    """The parameters that make `values` most probable, by L-BFGS from `start`.
-
-    `prior` is the mean and the standard deviation of a normal prior on each; an infinite one is no prior.
-    """
+    """The parameters that make `values` most probable, by L-BFGS, with a normal prior on each."""
     from scipy.optimize import minimize
-
-    centre, spread = prior or (start, np.full(len(start), np.inf))
 
     def cost(parameters: Array) -> tuple[float, Array]:
         matrix, chain = covariance(parameters)
@@ -129,5 +117,5 @@ def most_probable(
         away = (parameters - centre) / spread
         return posterior.cost + float(away @ away) / 2, chain(posterior.sensitivity) + away / spread
 
-    options = {"maxiter": steps, "ftol": tolerance}
-    return minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    options, limits = {"maxiter": 100, "ftol": 1e-8}, [bounds] * len(centre)
+    return minimize(cost, centre, jac=True, method="L-BFGS-B", bounds=limits, options=options).x

@@ -12,10 +12,10 @@ from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.models import Codes, are_replicated
 from swelllib.regression import Array
 
+NO_INPUT = "No input varies among the tests and is filled in a quarter of them."
 # The cost grows with the cube of the rows, so a large table is sampled.
 MOST_TESTS = 1500
 _MOST_AVERAGED, _DRAWS = 100, 16  # more tests than this fix the settings well enough
-_FEWEST_TESTS = 3
 _STRAIN_KNEE = 10.0  # %; errors are taken as even below it, and as proportional above
 _USUAL_SPREAD = {"%": 0.4, "kPa": 1.0}  # of swelling among clays, on the bent scale
 _STEP_EFFECT = 0.5  # of that spread, for one step of an input
@@ -35,15 +35,13 @@ def untaught(
     wanted: Sequence[str],
 ) -> tuple[Process, Codes]:
     """A process on the best of `columns`, with each setting at its prior, and the rows that it holds."""
-    if len(measured) < _FEWEST_TESTS:
-        raise InputError(f"Too few rows: the process needs {_FEWEST_TESTS} tests, not {len(measured)}.")
     if columns:
         given = Rows.of(columns, labels)
         columns = dict(
             zip(columns, given.completed(given, list(columns), list(labels)).inputs.T, strict=True)
         )
     if not (names := chosen(columns, measured, target, wanted)):
-        raise InputError("No input varies among the tests and is filled in a quarter of them.")
+        raise InputError(NO_INPUT)
     rows, known = (
         Rows.of({name: columns[name] for name in names}, labels),
         [known_of(n, target) for n in names],
@@ -80,8 +78,7 @@ def untaught(
 def taught(process: Process, soils: Codes | None = None) -> Process:
     """`process` with its most probable settings. `soils` are left out to size the interval for a new one."""
     search = Search(process)
-    prior, bounds = (search.centre, search.spread), [_LOG_BOUNDS] * len(search.centre)
-    logs = most_probable(search, search.values, search.centre, prior=prior, bounds=bounds, tolerance=1e-8)
+    logs = most_probable(search, search.values, search.centre, search.spread, _LOG_BOUNDS)
     process = replace(process, settings=dict(zip(process.settings, np.exp(logs).tolist(), strict=True)))
     count, draws = len(process.measured), process.draws
     if count <= _MOST_AVERAGED:

@@ -61,7 +61,7 @@ INPUTS = {
 }
 _LEAST_FILLED = 0.25
 _LEAST_ADDED = 0.1  # the share of rows in which an input must be known while those that imply it are not
-_FEWEST_VALUES = 3
+_FEWEST_VALUES = 2
 _REPEATS_LOAD = 0.85  # a correlation of logarithms
 
 
@@ -84,7 +84,7 @@ def varies(values: Array) -> bool:
 def bent(values: Array) -> tuple[Array, float]:
     """An input as asinh(value / knee), and that knee: a logarithm, or nearly a straight scale below zero."""
     known = values[np.isfinite(values)]
-    knee = 10 * np.abs(known).max() if known.min() < 0 else known[known > 0].min() / 10 if known.any() else 1
+    knee = 10 * np.abs(known).max() if known.min() < 0 else known[known > 0].min() / 10 if known.any() else 10
     return np.arcsinh(values / knee), float(knee)
 
 
@@ -110,7 +110,7 @@ def chosen(
         if not families[name] and any(_go_together(values, load) for load in loads):
             continue  # such as the depth of tests at their overburden, which would take half of its effect
         if name not in wanted:
-            if np.isclose(values, measured, rtol=0.02)[added].mean() > 0.5 and target == "swelling_pressure":
+            if np.isclose(values, measured, rtol=0.02)[added].mean() > 0.5:
                 continue  # such as a load that was raised until it reached the swelling pressure
             for others in INPUTS[name].implied_by:
                 if all(other in kept for other in others):
@@ -119,11 +119,11 @@ def chosen(
                 continue
         kept.append(name)
         seen.add(values.tobytes())
-    return [name for name in columns if name in kept] if set(kept) & set(varied) else []
+    return [name for name in columns if name in kept]
 
 
 def _go_together(values: Array, load: Array) -> bool:
     both = np.isfinite(values + load)
-    if both.sum() < _FEWEST_VALUES or not (varies(values[both]) and varies(load[both])):
+    if both.sum() <= _FEWEST_VALUES or not (varies(values[both]) and varies(load[both])):
         return False
     return bool(np.corrcoef(bent(values[both])[0], bent(load[both])[0])[0, 1] > _REPEATS_LOAD)

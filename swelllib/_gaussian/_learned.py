@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from swelllib._gaussian._algebra import squared_distances
-from swelllib._gaussian._fitting import Search, taught, untaught
-from swelllib._gaussian._inputs import INPUTS, chosen
+from swelllib._gaussian._fitting import NO_INPUT, Search, taught, untaught
+from swelllib._gaussian._inputs import INPUTS, chosen, varies
 from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows
 from swelllib._vocabulary import QUANTITIES, InputError
 from swelllib.models import Codes, Model, Soils, find_soils, unlearnt_ranges
@@ -21,6 +21,7 @@ UNTAUGHT = (
     "a Gaussian process has no published coefficients: it learns from your tests. "
     "Run `swelllib rerun` on them, and give its results.json as --fit"
 )
+_FEWEST_TESTS = 4
 _LEAST_FAR = 1.0  # standard deviations of the inputs
 
 
@@ -160,8 +161,13 @@ class LearnedModel(Model):
 
     def fitted(self, used: pd.DataFrame, soils: Soils | None, codes: pd.DataFrame) -> "LearnedModel":
         """`calibrate`, on usable rows whose soils have been found."""
+        if len(used) < _FEWEST_TESTS:
+            raise InputError(f"Too few rows: the process needs {_FEWEST_TESTS} tests, not {len(used)}.")
         columns, measured = self.candidates(used), used[self.target].to_numpy(float)
         process = self.learn(columns, measured, _labels(codes), soils.unit if soils else "")[0]
+        # A fold may meet either of these by chance, and can still predict. A calibration would be no use.
+        if not any(map(varies, process.tests.inputs.T)):
+            raise InputError(NO_INPUT)
         if np.ptp(measured) == 0:
             raise InputError("The target is constant, so there is nothing to explain.")
         # A quantity that never varied may be no input, but the calibration holds at that value only.

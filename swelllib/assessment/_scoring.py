@@ -24,7 +24,6 @@ from swelllib.reading import load
 from swelllib.regression import Array, Mask, cross_validate
 
 _TESTS_PER_COEFFICIENT = 2
-_FEWEST_FOR_A_PROCESS = 4
 _OWN_TESTS = "these are its source's own tests, which flatter it"
 _OWN_SHARE = 0.1  # of the tests scored, found in a table of the model's source
 
@@ -73,8 +72,7 @@ class Bench:
         """Refitted if that is possible in every fold, and otherwise corrected."""
         if isinstance(model, LearnedModel):
             model = replace(model, fit=None)
-            if (usable := model.usable(self.tests)).sum() < _FEWEST_FOR_A_PROCESS:
-                raise InputError(f"It needs {_FEWEST_FOR_A_PROCESS} tests with an input, not {usable.sum()}.")
+            usable = model.usable(self.tests)
             return self._tried(model.fitted(self.tests[usable], self.soils, self._codes[usable]), usable)
         note = ""
         if model.form:

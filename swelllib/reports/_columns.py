@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from swelllib._vocabulary import QUANTITIES
-from swelllib.reading import RULES, Reading, _sources
+from swelllib.reading import RULES, Reading, sources
 
 
 def unused(reading: Reading, used: Iterable[str]) -> list[str]:
@@ -12,9 +12,9 @@ def unused(reading: Reading, used: Iterable[str]) -> list[str]:
     needed = list(used)
     for name in needed:  # the list grows
         applied = columns["formula"].get(name, "").split("; ")
-        sources = [
-            s for made, text, rule in RULES if made == name and text in applied for s in _sources(rule)
+        made_from = [
+            s for made, text, rule in RULES if made == name and text in applied for s in sources(rule)
         ]
-        needed += [source for source in sources if source not in needed]
+        needed += [source for source in made_from if source not in needed]
     measured = columns.index[columns["origin"].isin(["read", "set"])]
     return [name for name in measured if name in QUANTITIES and name not in needed]

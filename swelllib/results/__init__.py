@@ -90,9 +90,6 @@ def load_stored(
         raise InputError(f"{path.name} is damaged ({problem}). Run `swelllib rerun` again.") from None
 
 
-_load = load_stored
-
-
 def _warning(record: dict[str, Any], entry: dict[str, Any]) -> str:
     headline = record.get("headlines", {}).get(entry["target"], {})
     why = entry.get("excluded") or _DOUBTS.get(entry["verdict"]) or _DOUBTS.get(headline.get("verdict"))

@@ -66,7 +66,9 @@ def test_the_core_finds_the_optimum_and_the_predictions_of_scikit_learn(points):
     theirs = GaussianProcessRegressor(ConstantKernel() * Matern([1, 1], nu=2.5) + WhiteKernel(), alpha=0).fit(
         x, y
     )
-    assert most_probable(covariance, y, np.zeros(4)) == pytest.approx(theirs.kernel_.theta, abs=0.01)
+    assert most_probable(covariance, y, np.zeros(4), np.inf, (-20, 20)) == pytest.approx(
+        theirs.kernel_.theta, abs=0.01
+    )
     ours, new = Posterior(covariance(theirs.kernel_.theta)[0], y), x[:5] + 0.3
     assert -ours.cost == pytest.approx(theirs.log_marginal_likelihood_value_)
     mean, variance = ours.predict(theirs.kernel_(new, x), theirs.kernel_.diag(new))

@@ -82,8 +82,10 @@ def _use(headline: Headline, quote: Quote) -> str:
         known = listed(inputs) if len(inputs) <= _MOST_INPUTS_NAMED else count(len(inputs), "input")
         text += f", a Gaussian process on {known}"
     if _is_offered(headline):
-        tests = len(best.tests)
-        return f"{text}, with its wide interval. On {tests} tests its lead over their mean is unproven."
+        behind = ", and it did no better on those left out" * (not best.ratio < 1)
+        return (
+            f"{text}, with its wide interval. On so few tests its lead over their mean is unproven{behind}."
+        )
     if headline.verdict != "better":
         return f"none yet. {_NO_GAIN[headline.verdict]} First in the ranking is {text}."
     if equation is best:
@@ -178,12 +180,10 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
         yield f"on a new {noun} {why}. Test each new {noun} before you rely on it."
     site = soils.columns.get("site") if soils and soils.unit == "soil" else None
     if site and new_soil and (error := review.new_site_errors[target]) > _MUCH_LARGER * new_soil.cv_rmse:
-        sites = tests[site].nunique()
-        advice = f" To rank the models for that, give `--group` the column {quote(site)}."
-        yield (
-            f"on a new site it errs by {amount(error, target)}, judging by these {sites}."
-            + advice * (sites >= FEWEST_GROUPS)
-        )
+        advice = f"To rank the models for that, give `--group` the column {quote(site)}."
+        if (sites := tests[site].nunique()) < FEWEST_GROUPS:
+            advice = f"These {sites} sites are too few for a verdict."
+        yield f"on a new site it errs by {amount(error, target)}. {advice}"
     if best.coverage < _TOO_NARROW:
         yield "the intervals held too few of the tests, so take them as too narrow."
     if isinstance(best.model, LearnedModel) and (

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from swelllib._gaussian import LearnedModel, ProcessFit
-from swelllib._vocabulary import amount, bullets, figures, listed, unit, words
+from swelllib._vocabulary import amount, figures, listed, unit, words
 from swelllib.assessment import Effect, Score, doubtful_signs
 from swelllib.models import Model
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._rerun import charts
 from swelllib.reports._rerun.formula import Formula
-from swelllib.reports._rerun.review import Review, fit_for_design, label, named, reservations, span
+from swelllib.reports._rerun.review import Review, fit_for_design, label, named, span
 
 
 def show_held_out(review: Review, target: str) -> None:
@@ -56,13 +56,7 @@ def show_process(review: Review, target: str) -> None:
         text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
     say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")
     charts.effects(found, target)
-    folded(
-        "The effects in numbers, and the settings of the process",
-        pd.DataFrame(_described(effect, score.model) for effect in found),
-        """The settings are on standardised scales. A short *length* lets the prediction bend quickly with
-        that input. *Offset* and *tilt* measure how soils differ in ways that the inputs do not explain.""",
-        _coefficients(score.model, 2).rename_axis("Setting").reset_index(),
-    )
+    folded("The effects in numbers", pd.DataFrame(_described(effect, score.model) for effect in found))
 
 
 def _described(effect: Effect, model: Model) -> dict[str, str]:
@@ -76,42 +70,16 @@ def _described(effect: Effect, model: Model) -> dict[str, str]:
 
 
 def show_equation(review: Review, target: str) -> None:
-    """The best calibrated equation, so that a checker can repeat it, and the others for the record."""
+    """The best calibrated equation, so that a checker can repeat it."""
     equations = [score for score in review.calibrations(target) if not isinstance(score.model, LearnedModel)]
     if not equations:
         return
-    best, *others = equations
+    best = equations[0]
     why = best.excluded if best.verdict == "better" else "it has not been shown to beat the mean"
     warning = "" if fit_for_design(best) else f"**It is not for a design note: {why}.**"
     say(f"## The best equation for {words(target)}: {named(best)}\n\n{warning}")
     _show_formula(best, review)
     _show_coefficients(best.model)
-    if best is review.calibrations(target)[0]:
-        charts.collapse(best, review.tests)
-    if doubts := reservations(best, review):
-        folded("Reservations about this equation", bullets(map(literal, doubts)))
-    if others:
-        lines = (
-            f"{named(score)}: "
-            + "; ".join(
-                f"{name} {value} ({ends})" for name, value, ends in _coefficients(score.model, 4).itertuples()
-            )
-            for score in others
-        )
-        folded("The other calibrated equations, with 95 % intervals", bullets(lines))
-
-
-def _coefficients(model: Model, digits: int) -> pd.DataFrame:
-    found = model.parameters()
-    ends = [
-        "held fixed"
-        if lower == upper
-        else f"{figures(lower, min(digits, 3))} to {figures(upper, min(digits, 3))}"
-        for lower, upper in zip(found["lower"], found["upper"], strict=True)
-    ]
-    return pd.DataFrame(
-        {"On these tests": found["estimate"].map(lambda v: figures(v, digits)), "95 % interval": ends}
-    )
 
 
 def _show_formula(score: Score, review: Review) -> None:
@@ -132,10 +100,11 @@ def _show_formula(score: Score, review: Review) -> None:
 
 
 def _show_coefficients(model: Model) -> None:
-    table = _coefficients(model, 5)
+    table = model.parameters().set_axis(["On these tests", "95 % interval: from", "to"], axis="columns")
     if not model.corrected:
-        table["Published"] = pd.Series(model.coefficients).map(lambda value: figures(value, 5))
-    folded("Its coefficients, in the source's units", table.rename_axis("Coefficient").reset_index())
+        table["Published"] = pd.Series(model.coefficients)
+    table = table.map(figures, digits=4).rename_axis("Coefficient").reset_index()
+    folded("Its coefficients, in the source's units", table)
     loose, opposed = doubtful_signs(model)
     doubts = [f"These tests do not fix the sign of {', '.join(loose)}."] * bool(loose)
     doubts += [f"The sign of {', '.join(opposed)} is opposite to the source's."] * bool(opposed)

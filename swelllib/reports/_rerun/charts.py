@@ -3,7 +3,6 @@
 from textwrap import fill
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
@@ -12,16 +11,9 @@ from matplotlib.axis import Axis
 from swelllib import plots
 from swelllib._vocabulary import unit
 from swelllib.assessment import Effect, Score, learning_curve
-from swelllib.models import buzzi2010, buzzi2011
 from swelllib.regression import Array
-from swelllib.reports._rerun.review import Review, label, named
+from swelllib.reports._rerun.review import Review, label
 
-_GROUPS: dict[str, Any] = {
-    "buzzi2010_1d": buzzi2010.groups,
-    "buzzi2010_3d": buzzi2010.groups,
-    "buzzi2010_partial": buzzi2010.partial_groups,
-    "buzzi2011": buzzi2011.groups,
-}
 _MOST_BARS, _CROWD = 100, 2000
 _WIDTH = 5.4  # inches; the lettering of a wider figure cannot be read on a phone
 _WIDE = 30  # the ratio of the ends of an axis from which it is logarithmic
@@ -85,8 +77,11 @@ def _learning(axes: Axes, curve: pd.DataFrame, target: str) -> str:
 
 def effects(found: list[Effect], target: str) -> None:
     """Each input's curve and band on one scale, so that their sizes can be compared."""
-    figure, axes = _grid(len(found))
-    for panel, effect in zip(axes, found, strict=True):
+    across, down = min(len(found), 2), -(-len(found) // 2)
+    figure, axes = plots.panels(across, down, size=(_WIDTH, 0.6 + 1.9 * down), sharey=True, squeeze=False)
+    for spare in axes[len(found) :]:
+        spare.remove()
+    for panel, effect in zip(axes, found, strict=False):
         curve, colour = effect.curve, "C1" if effect.wrong_sign else "C0" if effect.matters else "0.45"
         panel.fill_between(curve.index, curve["lower"], curve["upper"], color=colour, alpha=0.2, linewidth=0)
         panel.plot(curve["predicted"], color=colour)
@@ -98,40 +93,6 @@ def effects(found: list[Effect], target: str) -> None:
     caption = f"""**The effect of each input,** for an average soil with the other inputs at their medians.
     The band is a 90 % interval for the shape of the curve; a single test scatters more. {grey}"""
     plots.show(figure, f"effects_{target}", caption)
-
-
-def collapse(score: Score, tests: pd.DataFrame) -> None:
-    """The measurements against each input, and against the one combination that the equation uses."""
-    model, rows = score.model, tests.loc[score.tests.index]
-    varied = [name for name in model.inputs if rows[name].nunique() > 1]
-    figure, axes = _grid(len(varied) + 1)
-    for panel, name in zip(axes, varied, strict=False):
-        panel.scatter(rows[name], rows[model.target], color="0.45", **_dots(len(rows)))
-        _input_axis(panel, name, rows[name].to_numpy())
-    number, name = score.tests["predicted"].to_numpy(), "fitted value"
-    if model.id in _GROUPS and not model.corrected:
-        groups, exponents = (
-            _GROUPS[model.id](*(rows[n] for n in model.inputs)),
-            model.parameters()["estimate"],
-        )
-        number, name = np.sum([exponents[key] * np.log(groups[key]) for key in groups], axis=0), "ln DSP"
-    order = np.argsort(number)
-    axes[-1].scatter(number, rows[model.target], **_dots(len(rows)))
-    axes[-1].plot(number[order], score.tests["predicted"].iloc[order], color="C1")
-    axes[-1].set_xlabel(f"Inputs combined: {name}")
-    figure.supylabel(label(model.target), fontsize=10)
-    caption = f"**The collapse.** The tests against each input (grey), then as combined by {named(score)}."
-    plots.show(figure, f"collapse_{model.target}", caption)
-
-
-def _grid(count: int) -> tuple[Any, list[Axes]]:
-    down = -(-count // 2)
-    figure, axes = plots.panels(
-        min(count, 2), down, size=(_WIDTH, 0.6 + 1.9 * down), sharey=True, squeeze=False
-    )
-    for spare in axes[count:]:
-        spare.remove()
-    return figure, list(axes[:count])
 
 
 def _input_axis(axes: Axes, name: str, values: Array) -> None:
