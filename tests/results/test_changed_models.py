@@ -26,7 +26,7 @@ def test_predictions_and_intervals_are_those_of_the_first_release(model_id):
 TESTS = Path(__file__).parent / "format_2" / "soils_sites_gaps"
 
 
-@pytest.mark.parametrize("folder", [TESTS], ids=["format 2"])
+@pytest.mark.parametrize("folder", [TESTS, FOLDER.parents[1] / "format_3"], ids=["format 2", "format 3"])
 def test_calibrations_with_soils_sites_and_gaps_keep_their_predictions(folder):
     new = load(TESTS / "new.csv")
     for model_id, expected in pd.read_csv(folder / "predictions.csv", index_col="row").groupby("model"):
