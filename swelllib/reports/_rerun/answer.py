@@ -83,9 +83,8 @@ def _use(headline: Headline, quote: Quote) -> str:
         text += f", a Gaussian process on {known}"
     if _is_offered(headline):
         behind = ", and it did no better on those left out" * (not best.ratio < 1)
-        return (
-            f"{text}, with its wide interval. On so few tests its lead over their mean is unproven{behind}."
-        )
+        text += ", with its wide interval."
+        return f"{text} Its lead over the mean of so few tests is unproven{behind}."
     if headline.verdict != "better":
         return f"none yet. {_NO_GAIN[headline.verdict]} First in the ranking is {text}."
     if equation is best:
