@@ -31,3 +31,9 @@ def test_a_wide_range_is_no_fault(values, scale, shown):
     assert not marks and axes.get_xlim()[1] > max(values)
     plots.show(figure, "near", "A figure.")
     assert "triangle" not in shown.text
+
+
+def test_a_point_that_the_other_axis_reaches_is_not_beyond_the_edge(shown):
+    figure, _, marks = drawn([*np.linspace(1, 3, 9), 39], [*np.linspace(1, 9, 9), 38])
+    plots.show(figure, "reached", "A figure.")
+    assert not marks

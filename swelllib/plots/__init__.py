@@ -60,7 +60,7 @@ def one_to_one(axes: Axes, x: ArrayLike, y: ArrayLike, *, band: float | None = N
     """
     axes.scatter(x, y, **(_point_style(x) | style))
     axes.autoscale()
-    mark_far(axes)
+    mark_far(axes, same_scales=True)
     limits = [*axes.get_xlim(), *axes.get_ylim()]
     ends = np.array([min(limits), max(limits)])
     if not any(line.get_gid() == "equality" for line in axes.lines):

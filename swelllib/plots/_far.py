@@ -14,10 +14,11 @@ _SPANS = 10
 _STYLE: dict[str, Any] = {"linestyle": "", "color": "#A33F00", "markersize": 8, "gid": FAR, "zorder": 4}
 
 
-def mark_far(axes: Axes) -> None:
+def mark_far(axes: Axes, *, same_scales: bool = False) -> None:
     """Show the points that are far from the rest as triangles at the edge, and fit the limits to the rest.
 
     Call it after the scatter is drawn, and before the legend, which then gives their number and reach.
+    With `same_scales`, a value that is far on one axis is kept if the other axis reaches it.
     """
     for earlier in [line for line in axes.lines if line.get_gid() == FAR]:
         earlier.remove()
@@ -26,6 +27,10 @@ def mark_far(axes: Axes) -> None:
     x, y = points[np.isfinite(points).all(axis=1)].T
     x_scale, y_scale = axes.xaxis.get_transform(), axes.yaxis.get_transform()
     x_side, y_side = _sides(x_scale.transform(x)), _sides(y_scale.transform(y))
+    if same_scales and len(x):
+        kept = np.concatenate([x[x_side == 0], y[y_side == 0]])
+        for values, sides in ((x, x_side), (y, y_side)):
+            sides[(kept.min() <= values) & (values <= kept.max() + 0.08 * np.ptp(kept))] = 0
     for values, sides, scale, set_limits in (
         (x, x_side, x_scale, axes.set_xlim),
         (y, y_side, y_scale, axes.set_ylim),
