@@ -42,15 +42,12 @@ def untaught(
         )
     if not (names := chosen(columns, measured, target, wanted)):
         raise InputError(NO_INPUT)
-    rows, known = (
-        Rows.of({name: columns[name] for name in names}, labels),
-        [known_of(n, target) for n in names],
-    )
-    held, steps = _sample(rows, measured), np.array([one.step for one in known])
+    rows = Rows.of({name: columns[name] for name in names}, labels)
+    held, known = _sample(rows, measured), [known_of(name, target) for name in names]
+    steps = np.array([one.step for one in known])
     inputs, knees = zip(*map(bent, rows.inputs.T), strict=True)
-    axes = Axes(
-        np.array(knees), np.nanmean(inputs, axis=1), np.maximum(np.nanstd(inputs, axis=1), abs(steps))
-    )
+    widths = np.maximum(np.nanstd(inputs, axis=1), abs(steps))
+    axes = Axes(np.array(knees), np.nanmean(inputs, axis=1), widths)
     usual = _USUAL_SPREAD[QUANTITIES[target].unit]
     scale = _target_axis(target, measured[held], usual)
     families = np.array([one.family for one in known])

@@ -84,13 +84,10 @@ def plans_for(
     for by_soil in order:
         numbers = groups[by_soil]
         splits = folds(len(tests), numbers, 10 if len(tests) > _LARGE else 100) if numbers.any() else []
-        names = tests[soils.columns[unit]] if by_soil and soils and soils.columns[unit] else None
-        named = [(_in_words(rows, numbers, names, unit if by_soil else "row"), rows) for _, rows in splits]
+        noun = unit if by_soil else "row"
+        named = [
+            (f"a tenth of the {noun}s" if np.ptp(numbers[rows]) else f"one {noun}", rows)
+            for _, rows in splits
+        ]
         plans.append(Plan(measured, numbers, named, groups[order[0]], labels, unit, by_soil))
     return plans
-
-
-def _in_words(left_out: Mask, groups: Codes, names: pd.Series | None, noun: str) -> str:
-    if np.ptp(groups[left_out]):
-        return f"a tenth of the {noun}s"
-    return f"one {noun}" if names is None else f"'{names[left_out].iloc[0]}'"

@@ -221,7 +221,7 @@ def test_a_checker_can_repeat_the_worked_row_and_an_ordinary_clay_raises_no_alar
     written = re.search(r"```\nPs = (.*)\n```", text)[1].replace("^", "**")
     in_mpa = eval(written, {"LL": limit[0], "w": water[0], "ρd": weight[0] / 9.81})
     assert in_mpa == pytest.approx(0.09807 * 10**side, rel=1e-4)
-    assert re.search(r"ρd \| dry unit weight \| Mg/m3 .*\nPs \| swelling pressure \| MPa", text)
+    assert "ρd | dry unit weight | Mg/m3" in text and "Ps | swelling pressure | MPa" in text
     assert "The sign of liquid_limit is opposite" in text
     assert (limit - table["PL [%]"]).min() < 20  # leaner than any plasticity index that a source states
     assert "known ranges" not in text

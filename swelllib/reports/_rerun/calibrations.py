@@ -4,12 +4,12 @@ import pandas as pd
 
 from swelllib._gaussian import LearnedModel, ProcessFit
 from swelllib._vocabulary import amount, figures, listed, unit, words
-from swelllib.assessment import Effect, Score, doubtful_signs
+from swelllib.assessment import Score, doubtful_signs
 from swelllib.models import Model
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._rerun import charts
 from swelllib.reports._rerun.formula import Formula
-from swelllib.reports._rerun.review import Review, fit_for_design, label, named, span
+from swelllib.reports._rerun.review import Review, fit_for_design, named, span
 
 
 def show_held_out(review: Review, target: str) -> None:
@@ -56,17 +56,6 @@ def show_process(review: Review, target: str) -> None:
         text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
     say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")
     charts.effects(found, target)
-    folded("The effects in numbers", pd.DataFrame(_described(effect, score.model) for effect in found))
-
-
-def _described(effect: Effect, model: Model) -> dict[str, str]:
-    trend = {1: "rises", -1: "falls", 0: "rises and falls" if effect.matters else "not clear"}
-    return {
-        "Input": label(effect.name),
-        "Range tested": span(*model.ranges[effect.name]),
-        "Swelling": trend[effect.direction] + " (wrong sign)" * effect.wrong_sign,
-        f"Swing [{unit(model.target)}]": figures(effect.swing, 2),
-    }
 
 
 def show_equation(review: Review, target: str) -> None:
