@@ -1,6 +1,7 @@
 """Runs in the browser: one `swelllib` command, on files that exist only in the page's memory."""
 
 import csv
+import re
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import BytesIO, StringIO, TextIOWrapper
@@ -32,7 +33,7 @@ def run(command: str, options: list[str], files: dict[str, Any]) -> dict[str, An
                 status = ending.code
         written = {path.name: path.read_text(encoding="utf-8") for path in report.glob("[!.]*")}
     out.seek(0)
-    said = messages.getvalue()
+    said = re.sub(r"^Usage: .*?^(?=Error)", "", messages.getvalue(), flags=re.DOTALL | re.MULTILINE)
     for option in files:  # the user knows a file by its name alone
         said = said.replace(f"{Path(folder, option)}/", "")
     rows = list(csv.reader(out)) if command == "read" else []

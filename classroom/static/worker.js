@@ -10,6 +10,7 @@ onmessage = async ({ data: { command, options, files }, ports: [reply] }) => {
     reply.postMessage(result.toJs({ dict_converter: Object.fromEntries }));
     result.destroy();
   } catch (error) {
-    reply.postMessage({ failed: true, broken: true, messages: [String(error.message).trim().split("\n").at(-1)] });
+    const cause = String(error.message).trim().split("\n").at(-1);
+    reply.postMessage({ failed: true, broken: true, messages: ["Python stopped. Check your network, and try again.", cause] });
   }
 };

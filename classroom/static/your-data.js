@@ -31,8 +31,9 @@ async function ask(command, fields) {
       if (field.checked) options.push(field.name);
     } else {
       // A message may advise, say, --set 'vertical_stress=25 kPa'. That can be pasted whole.
-      const bare = (line) => line.trim().replace(`${field.name} `, "").replace(/^(['"])(.*)\1$/, "$2");
-      options.push(...field.value.split("\n").map(bare).filter(Boolean).map((line) => `${field.name}=${line}`));
+      const values = field.value.replaceAll(`${field.name} `, "\n").split("\n");
+      const bare = values.map((value) => value.trim().replace(/^(['"])(.*)\1$/, "$2"));
+      options.push(...bare.filter(Boolean).map((value) => `${field.name}=${value}`));
     }
   }
   const { promise, resolve } = Promise.withResolvers(), { port1, port2 } = new MessageChannel();

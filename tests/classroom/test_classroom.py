@@ -108,6 +108,7 @@ runs = [
     run("read", [], profile),
     run("heave", ["--surcharge=30"], profile | {"--fit": fit}),
     run("heave", [], profile | {"--fit": ("mine.json", b"{")}),
+    run("heave", ["--surcharge=x"], profile),
 ]
 print(json.dumps([sorted(used), fit[1].decode(), *runs]))
 """
@@ -115,11 +116,12 @@ print(json.dumps([sorted(used), fit[1].decode(), *runs]))
 
 def test_the_pages_commands_run_in_one_process_and_agree_with_the_command_line(cli, tmp_path):
     output = subprocess.check_output([sys.executable, "-c", IN_A_BROWSER], cwd=ROOT)
-    used, calibration, read, heave, refused = json.loads(output)
+    used, calibration, read, heave, refused, mistyped = json.loads(output)
     assert set(used) - packages.provided() <= {"concurrent", "subprocess"}  # imported, but never called
     assert (read["rows"][0][0], len(read["rows"])) == ("top_depth [m]", 4)
     assert refused["failed"] and not refused["files"]
     assert re.match("Error: [^/]*mine.json", refused["messages"][0])
+    assert re.match("Error: .*--surcharge", mistyped["messages"][0])
 
     (fit := tmp_path / "mine.json").write_text(calibration, encoding="utf-8")
     profile = ROOT / "data" / "examples" / "invented_profile.csv"
