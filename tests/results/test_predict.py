@@ -13,7 +13,7 @@ from swelllib import InputError, read, results
 from swelllib._vocabulary import DATA
 from swelllib.assessment import assess
 from swelllib.models import catalogue, get, livneh2012
-from swelllib.reports._heave import calibration
+from swelllib.reports import _heave
 
 # Written by the first release, from simulated tests. Never regenerate it: users hold files like it.
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -340,7 +340,7 @@ def test_heave_takes_the_best_calibration_that_knows_of_the_load(tmp_path):
     table["swelling_pressure"] = 20 * table.dry_unit_weight
     table["swelling_strain"] = get("vijayvergiya1973_strain_water").predict(table).predicted
     path = saved(tmp_path, table, ["gp_pressure", "vijayvergiya1973_strain_water", "buzzi2011"])
-    assert calibration(path, "").id == "buzzi2011"
+    assert _heave.stored(path, "")[0].id == "buzzi2011"
 
 
 @pytest.mark.parametrize("model_id", ["gp_pressure", "komornik1969"])
