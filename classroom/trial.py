@@ -102,6 +102,10 @@ def move_sliders(page: Page, figures: int) -> int:
             handle.press("ArrowLeft" if at_top else "ArrowRight")
             expect(picture).not_to_have_attribute("src", source)
             assert picture.screenshot() != before, "A slider left its figure as it was."
+        for tick in box.get_by_role("checkbox").all()[:1]:
+            source = picture.get_attribute("src") or ""
+            tick.click()
+            expect(picture).not_to_have_attribute("src", source)
     return page.locator(".noUi-handle").count()
 
 
@@ -155,6 +159,19 @@ def mishaps(page: Page) -> None:
     expect(opened.value.locator(".jp-MarkdownCell h1")).to_contain_text("Lesson 2")
 
 
+def homework(page: Page) -> dict[str, Any]:
+    """A sheet must store which code had been run, or `swelllib mark` could not see a later edit."""
+    page.locator("nav a[href*='homework']").first.click()
+    wait_for_python(page)
+    page.locator(".jp-CodeCell", has_text='answers["1a').locator(".cm-content").fill('answers["1a [-]"] = 2')
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    sheet = page.evaluate(f"{NOTEBOOK}.model.toJSON()")
+    outputs = [output for cell in sheet["cells"] for output in cell.get("outputs", [])]
+    stored = next(output for output in outputs if "1a [-]: 2" in str(output.get("data")))
+    assert stored["metadata"]["swelllib"]["ran"]
+    return sheet
+
+
 def report(page: Page, command: str, file: Path) -> dict[str, Any]:
     """Write the report on `file`, save it, and return the saved results.json."""
     form, started = page.locator(f"form#{command}"), time.monotonic()
@@ -190,7 +207,7 @@ def your_data(page: Page) -> None:
 
 
 def main() -> None:
-    trials = {trial.__name__: trial for trial in (first_answer, mishaps, your_data, lessons)}
+    trials = {trial.__name__: trial for trial in (first_answer, mishaps, homework, your_data, lessons)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("site", type=Path)
     parser.add_argument("--only", choices=trials)
