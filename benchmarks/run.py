@@ -57,7 +57,7 @@ BENCHMARKS = {
     ),
     "discover": (
         "`discover`, 90 rows of 7 inputs",
-        "Release 1.0.0, which sought one number",
+        "Release 1.1.0",
         discovery.speed,
     ),
     "discover-rows": ("`discover`, 40,000 rows", "4,000 rows", discovery.growth),
