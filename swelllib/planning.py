@@ -21,17 +21,9 @@ from swelllib.regression import Array
 __all__ = ["Plan", "compare", "plan"]
 
 # What a laboratory chooses for a specimen. Any other input belongs to the soil.
-_SETTABLE = (
-    *("void_ratio", "dry_unit_weight", "water_content", "saturation", "specimen_height"),
-    *(
-        "suction",
-        "matric_suction",
-        "total_suction",
-        "suction_change",
-        "vertical_stress",
-        "confining_pressure",
-    ),
-)
+_STATE = ("void_ratio", "dry_unit_weight", "water_content", "saturation", "specimen_height")
+_SUCTIONS = ("suction", "matric_suction", "total_suction", "suction_change")
+_SETTABLE = (*_STATE, *_SUCTIONS, "vertical_stress", "confining_pressure")
 _LEVELS = 5
 _Rows = NDArray[np.intp]
 _Ranges = Mapping[str, float | Sequence[float]]

@@ -1,22 +1,26 @@
 """What Atterberg limits alone can tell: a class, a volume-change potential, and what to measure next."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import label_columns, words
+from swelllib._vocabulary import label_columns
 from swelllib.models import Model, catalogue
 from swelllib.reading import Reading
 
 # NHBC Standards, Chapter 4.2: the least modified plasticity index [%] of each volume-change potential.
 POTENTIALS = {"high": 40, "medium": 20, "low": 10, "not shrinkable": 0}
 LEAST_FINES = 35  # %; by the same rule, a soil is shrinkable only with more
-_USED = ["liquid_limit", "plastic_limit", "plasticity_index", "passing_425", "fines"]
-_ROUNDING = 1.5  # %; results that are reported to the whole number may differ by this
+_USED = {
+    "liquid_limit": "liquid limit",
+    "plastic_limit": "plastic limit",
+    "plasticity_index": "PI",
+    "passing_425": "share passing 425 µm",
+    "fines": "share of fines",
+}
 _CHEAPEST_FIRST = ("water_content", "plastic_limit", "liquid_limit", "dry_unit_weight")
 
 
@@ -50,50 +54,58 @@ class Screening:
 
 
 def screen_file(reading: Reading) -> Screening | None:
-    """Classify every sample of a file. Those of an AGS file need not have had an oedometer test."""
+    """Classify every sample of a file, with or without a swell test; None if it has no Atterberg limits."""
     whole = reading.with_samples()
-    found = screen(whole.table, whole.doubts)
-    return replace(found, own_reading=whole) if found and whole is not reading else found
-
-
-def screen(table: pd.DataFrame, doubted: Mapping[str, Collection[float]] | None = None) -> Screening | None:
-    """Classify the rows of `table`, as `swelllib.read` gives it; None if it has no Atterberg limits.
-
-    `doubted` has the rows whose value is in doubt, by quantity.
-    """
-    samples = table.assign(**{name: np.nan for name in (*_USED, "depth") if name not in table})
-    if "non_plastic" in samples:
-        samples.loc[
-            samples["non_plastic"].notna() & samples["plasticity_index"].isna(), "plasticity_index"
-        ] = 0
-    samples = samples.dropna(subset=["liquid_limit", "plasticity_index"], how="all")
-    if "top_depth" in samples:
-        samples["depth"] = samples["depth"].fillna(samples["top_depth"])
-    if samples.empty:
+    if (samples := _with_limits(whole.table)).empty:
         return None
-    if any(model.target in table for model in catalogue()):  # several tests on one sample
-        labels = [name for names in label_columns(table).values() for name in names]
-        samples = samples.drop_duplicates([*labels, *_USED, "depth"])
-    limit = samples["liquid_limit"]
-    index, passing, fines, doubts = _trusted(samples, doubted or {})
+    doubted = {name: samples.index.isin(whole.doubts.get(name, ())) for name in _USED}
+    for name in ("passing_425", "fines"):  # 1 or less in a plastic soil is a fraction, or a code
+        doubted[name] |= ((samples[name] <= 1) & (samples["plasticity_index"] > 0)).to_numpy()
+    # A doubtful value may not lower the potential: the larger index is used, and no doubtful grading.
+    limit, index = samples["liquid_limit"], samples["plasticity_index"]
+    index = index.mask(doubted["plasticity_index"], np.fmax(index, limit - samples["plastic_limit"])).round(9)
+    passing, fines = (samples[name].mask(doubted[name]) for name in ("passing_425", "fines"))
     modified = (index * passing.fillna(100) / 100).round(9)
     coarse = (fines <= LEAST_FINES) & (modified >= POTENTIALS["low"])
     potential = np.where(coarse, "not shrinkable", _potential(modified))
-    reasons = {
-        "": index.isna(),
-        "non-plastic": index == 0,
-        "fines {fines:.3g} %": coarse,
-        "modified PI {modified:.4g} %": passing.notna(),
-    }
-    decided_by = [
-        reason.format(fines=share, modified=value)
-        for reason, share, value in zip(_first(reasons, "PI {modified:.4g} %"), fines, modified, strict=True)
-    ]
+    decided_by = np.select(
+        [index.isna(), index == 0, coarse, passing.notna()],
+        ["", "non-plastic", fines.map("fines {:.3g} %".format), modified.map("modified PI {:.4g} %".format)],
+        modified.map("PI {:.4g} %".format),
+    )
+    doubts: dict[str, Any] = {f"the {label} is doubtful": doubted[name] for name, label in _USED.items()}
     cleared = potential == "not shrinkable"
     for name in ("high", "medium"):
         doubts[f"its PI alone gives {name}, so check the grading"] = cleared & (_potential(index) == name)
     doubts["the PI is very low for such a liquid limit"] = (index < POTENTIALS["low"]) & (limit >= 50)
     doubts["above the U-line, where natural soils are rare"] = (index > 0) & (index > u_line(limit) + 1e-9)
+    found = samples.assign(
+        plasticity_index=index,
+        modified_index=modified,
+        soil_class=_soil_class(limit, index),
+        potential=potential,
+        decided_by=decided_by,
+        doubt=["; ".join(compress(doubts, row)) for row in zip(*doubts.values(), strict=True)],
+    )
+    plastic = samples[index != 0]
+    return Screening(found, _next_tests(plastic) if len(plastic) else {}, None if whole is reading else whole)
+
+
+def _with_limits(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each sample that has a limit. A non-plastic one has an index of 0."""
+    samples = table.assign(**{name: np.nan for name in (*_USED, "depth") if name not in table})
+    if "non_plastic" in samples:
+        non_plastic = samples["non_plastic"].notna() & samples["plasticity_index"].isna()
+        samples.loc[non_plastic, "plasticity_index"] = 0
+    if "top_depth" in samples:
+        samples["depth"] = samples["depth"].fillna(samples["top_depth"])
+    if any(model.target in table for model in catalogue()):  # several tests on one sample
+        labels = [name for names in label_columns(table).values() for name in names]
+        samples = samples.drop_duplicates([*labels, *_USED, "depth"])
+    return samples.dropna(subset=["liquid_limit", "plasticity_index"], how="all")
+
+
+def _soil_class(limit: pd.Series, index: pd.Series) -> Any:
     clay = index >= a_line(limit) - 1e-9
     classes = {
         "": limit.isna() | index.isna(),
@@ -102,42 +114,11 @@ def screen(table: pd.DataFrame, doubted: Mapping[str, Collection[float]] | None 
         "CL": clay & (index > 7),
         "CL-ML": clay & (index >= 4),
     }
-    found = samples.assign(
-        plasticity_index=index,
-        modified_index=modified,
-        soil_class=_first(classes, "ML"),
-        potential=potential,
-        decided_by=decided_by,
-        doubt=["; ".join(compress(doubts, row)) for row in zip(*doubts.values(), strict=True)],
-    )
-    return Screening(found, _next_tests(samples[index != 0]) if (index != 0).any() else {})
-
-
-def _trusted(
-    samples: pd.DataFrame, doubted: Mapping[str, Collection[float]]
-) -> tuple[pd.Series, pd.Series, pd.Series, dict[str, Any]]:
-    """The index, the share passing 425 µm and the fines, less doubtful values that would lower the risk."""
-    index, difference = samples["plasticity_index"], samples["liquid_limit"] - samples["plastic_limit"]
-    understated = difference > index + _ROUNDING
-    doubts: dict[str, Any] = {"the PI given is less than LL - PL, which is used": understated}
-    suspect = {name: samples.index.isin(doubted.get(name, ())) for name in _USED}
-    for name in _USED[:3]:
-        doubts[f"the {words(name)} is doubtful"] = suspect[name] & ~understated
-    shares = []
-    for name, label in (("passing_425", "share passing 425 µm"), ("fines", "share of fines")):
-        # A share of 1 or less is a fraction, or a code for "not measured".
-        unused = (index > 0) & (suspect[name] | (samples[name] <= 1))
-        doubts[f"the {label} is doubtful, and is not used"] = unused
-        shares.append(samples[name].mask(unused))
-    return index.mask(understated, difference.round(9)), shares[0], shares[1], doubts
+    return np.select(list(classes.values()), list(classes), "ML")
 
 
 def _potential(index: pd.Series) -> Any:
-    return _first({name: index.round(9) >= least for name, least in POTENTIALS.items()})
-
-
-def _first(choices: dict[str, pd.Series], otherwise: Any = "") -> Any:
-    return np.select(list(choices.values()), list(choices), otherwise)
+    return np.select([index >= least for least in POTENTIALS.values()], list(POTENTIALS), "")
 
 
 def _next_tests(samples: pd.DataFrame) -> dict[tuple[str, ...], list[Model]]:

@@ -1,6 +1,7 @@
 """A heave for each hole of a site."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf, isfinite
 from typing import Any
 
@@ -14,6 +15,7 @@ from swelllib.heave._sum import PAVEMENT, Heave, estimate, from_tests, soil_inpu
 from swelllib.models import Model
 
 _FAR = 2.0  # m; a sample says little of ground that is farther from it
+_NEAR = 1.5  # a test speaks for a stress within this factor of its load
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,26 +23,55 @@ class Borehole:
     """One hole, pit or location. `name` is empty if the table names none."""
 
     name: str
-    profile: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    profile: pd.DataFrame = field(repr=False)
     """Its layers, as `estimate` takes them. `rows` and `assumed` list each one's source and assumptions."""
-    by_model: Heave | None = field(default=None, repr=False)
-    tested: Heave | None = field(default=None, repr=False)
+    by_model: Heave | None = field(repr=False)
+    tested: Heave = field(repr=False)
     """From the measured swell, at the test loads."""
-    adjusted: Heave | None = field(default=None, repr=False)
+    adjusted: Heave = field(repr=False)
     """From the measured swell, at the stress in the ground."""
-    refusal: str = ""
+    refusal: str
     """Why there is no heave by the model."""
-    warnings: tuple[str, ...] = ()
+    warnings: list[str]
 
     @property
-    def heave(self) -> Heave | None:
-        """The first of `by_model`, `adjusted` and `tested` that covers every layer."""
-        routes = self.by_model, self.adjusted, self.tested
-        return next((heave for heave in routes if heave and isfinite(heave.predicted)), None)
+    def by_tests(self) -> Heave:
+        """`adjusted` if that covers every layer, and otherwise `tested`."""
+        return self.adjusted if isfinite(self.adjusted.predicted) else self.tested
+
+    @property
+    def heave(self) -> Heave:
+        """By the model if it has an answer, and otherwise by the tests."""
+        return self.by_model or self.by_tests
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """For each layer with a swell test: its `load`, the ground's `stress`, and why it is `unmoved`."""
+        measured = self.tested.slices.predicted.notna() & ~self.tested.slices.inert
+        layers = self.adjusted.slices[measured].groupby("layer")
+        tests = layers.agg(stress=("vertical_stress", "mean"), unmoved=("note", "first"))
+        return tests.join(self.adjusted.layers.vertical_stress.rename("load"))
+
+    @property
+    def understated(self) -> list[int]:
+        """The layers whose swell is known only under a load well above the ground's stress."""
+        return list(self.tests.query(f"unmoved != '' and load > {_NEAR} * stress").index)
+
+    @cached_property
+    def disagree(self) -> bool | None:
+        """The model against the tests that were moved to the ground's stress, or were made near it."""
+        unlike = self.tests.query(f"unmoved != '' and (load > {_NEAR} * stress or stress > {_NEAR} * load)")
+        if not self.by_model or len(unlike) == len(self.tests):
+            return None
+        slices = self.tested.slices
+        strain = self.adjusted.slices.predicted.fillna(slices.predicted.mask(slices.layer.isin(unlike.index)))
+        return self.by_model.disagrees_with(replace(self.tested, slices=slices.assign(predicted=strain)))
 
 
-def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> list[Borehole]:
-    """The heave of each hole in a `table` of samples or layers: the largest first, those with none last."""
+def boreholes(
+    table: pd.DataFrame, model: Model, design: Design = PAVEMENT
+) -> tuple[list[Borehole], dict[str, str]]:
+    """The holes of a `table` of samples or layers, the largest heave first; and why any other has none."""
     model = under_load(model)
     if table.empty or not any(name in table for name in GEOMETRY):
         raise InputError(
@@ -48,24 +79,23 @@ def boreholes(table: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> l
             "'From [m]' and 'To [m]' or in 'Thickness [m]'."
         )
     table = table if table.index.is_unique else table.reset_index(drop=True)
-    holes, found = {}, []
+    holes, found, refused = {}, [], {}
     for name, rows in table.groupby(hole_names(table), sort=False):
         try:
             holes[name] = rows, samples_of(name, rows)
         except InputError as error:
-            found.append(Borehole(name, refusal=str(error)))
+            refused[name] = str(error)
     site = [sample for _, samples in holes.values() for sample in samples if sample.weighed]
     _check_inert(design.inert_layers, {name: len(samples) for name, (_, samples) in holes.items()})
     for name, (rows, samples) in holes.items():
         try:
             found.append(_borehole(name, rows, samples, site, model, design))
         except InputError as error:
-            found.append(Borehole(name, refusal=str(error)))
-    found.sort(key=lambda hole: -hole.heave.predicted if hole.heave else inf)
-    if not found[0].heave:
-        reasons = by_holes((hole.name, hole.refusal) for hole in found)
-        raise InputError(" ".join(["No hole has a heave."] * (len(found) > 1) + reasons))
-    return found
+            refused[name] = str(error)
+    if not found:
+        opening = "No hole has a heave. " if len(refused) > 1 else ""
+        raise InputError(opening + " ".join(by_holes(refused.items())))
+    return sorted(found, key=lambda hole: -hole.heave.predicted), refused
 
 
 def _check_inert(inert: object, counts: dict[str, int]) -> None:
@@ -85,7 +115,7 @@ def _borehole(
     if design.active_depth and usable[0].top > design.active_depth + _FAR:
         raise InputError(f"Every sample is more than {_FAR:g} m below the active depth.")
     layers, asked = layers_around(usable, design.active_depth), {*design.inert_layers}
-    inert = [n for n, x in enumerate(layers, 1) if asked & {n, f"{name}:{n}"} or x.sample.non_plastic]
+    inert = [n for n, layer in enumerate(layers, 1) if asked & {n, f"{name}:{n}"} or layer.sample.non_plastic]
     design = replace(design, inert_layers=inert)
     plastic = [sample for sample in samples if not sample.non_plastic]
     weighed = samples if any(sample.weighed for sample in plastic) else site
@@ -108,9 +138,11 @@ def _borehole(
         if source := layer.nearest([layer.sample] if by_model else plastic, "swelling_strain"):
             layer.choose_test(source, stresses.get(number, 0))
     profile = _profile(layers)
-    tests = from_tests(profile, design), from_tests(profile, design, adjusted=True)
+    tested, adjusted = from_tests(profile, design), from_tests(profile, design, adjusted=True)
+    if not by_model and not isfinite(tested.predicted):
+        raise InputError(refusal)
     warnings = _warnings(rows, samples, layers, design)
-    return Borehole(name, profile, by_model, *tests, refusal, tuple(warnings))
+    return Borehole(name, profile, by_model, tested, adjusted, refusal, warnings)
 
 
 def _profile(layers: list[Layer]) -> pd.DataFrame:

@@ -6,10 +6,10 @@ from itertools import groupby
 
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, label_columns, label_kind, listed
+from swelllib._vocabulary import QUANTITIES, is_hole_name, label_columns, label_kind, listed
 from swelllib.heave._ground import TOUCHING
 
-_NAMES_A_HOLE = re.compile(r"(BH|TP|WS|borehole|pit)[-_ ]?\d+([a-z](?![a-z\d]))?", re.IGNORECASE)
+_START = re.compile(r"[^\W\d]+[-_ ]?\d+([a-z](?![a-z\d]))?", re.IGNORECASE)  # the TP2A of "TP2A/U1"
 
 
 def hole_names(table: pd.DataFrame) -> pd.Series:
@@ -17,17 +17,21 @@ def hole_names(table: pd.DataFrame) -> pd.Series:
     columns = [_names(table[name]) for name in label_columns(table)["site"] if table[name].notna().any()]
     if all(len(set(column)) == 1 for column in columns):  # then labels such as "BH1/U2", under any header
         for _, cells in table.select_dtypes(exclude="number").items():
-            starts = [_NAMES_A_HOLE.match(str(cell)) for cell in cells]
-            if sum(map(bool, starts)) == cells.count() > 0:
-                columns.append(_names(start[0] if start else None for start in starts))
+            if cells.count() and all(is_hole_name(_start(cell)) for cell in cells.dropna()):
+                columns.append(_names(cells.map(_start, na_action="ignore")))
     if not columns:
         return pd.Series("", table.index)
+    # One column is enough if it tells all the holes apart; the BH1 of two sites takes both.
     together = list(map(" / ".join, zip(*columns, strict=True)))
     names = next((column for column in columns[::-1] if len(set(column)) == len(set(together))), together)
     depths = table.reindex(columns=["top_depth", "bottom_depth"])
     if ((depths.top_depth - depths.bottom_depth.shift(fill_value=0)).abs() <= TOUCHING).all():
         return pd.Series(" + ".join(dict.fromkeys(names)), table.index)  # one profile, pieced together
     return pd.Series(names, table.index)
+
+
+def _start(label: object) -> str:
+    return start[0] if (start := _START.match(str(label))) else str(label)
 
 
 def _names(cells: Iterable[object]) -> list[str]:

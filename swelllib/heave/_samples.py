@@ -84,15 +84,16 @@ class Layer:
 
     def credit(self, what: str, source: Sample) -> None:
         if source is not self.sample:
-            hole = f" in {source.hole}" * (source.hole != self.sample.hole)
+            hole = "" if source.hole == self.sample.hole else f" in {source.hole}"
             self.assumed.append(f"{what} from the sample at {source.place}{hole}")
 
     def weigh(self, samples: Collection[Sample], weighed: Collection[Sample]) -> None:
         """Fill in both unit weights. The density comes from those `weighed`, which may be of other holes."""
         if not (source := self.nearest(weighed, *WEIGHTS)):
             return
-        values = self.values
-        self.take(WEIGHTS if source is self.sample else [next(filter(source.results, WEIGHTS))], [source])
+        values, measured = self.values, [name for name in WEIGHTS if source.results(name)]
+        # Another sample lends one weight only, since the two differ by a water content that is its own.
+        self.take(measured if source is self.sample else measured[:1], [source])
         if "bulk_unit_weight" not in values:
             self.take(["water_content"], [*samples, source])
         wet = 1 + values.get("water_content", nan) / 100
@@ -103,11 +104,12 @@ class Layer:
         """Of the swell tests on `source`, take the one nearest to the ground's `stress`, else the largest."""
 
         def rank(test: dict[str, Any]) -> tuple[float, float]:
-            loads = sorted([test.get("vertical_stress", 0), stress])
-            return (-loads[0] / loads[1] if stress > 0 else 0), -test["swelling_strain"]
+            load = test.get("vertical_stress", 0)
+            nearness = min(load, stress) / max(load, stress) if stress > 0 else 0
+            return nearness, test["swelling_strain"]
 
         tests = [row for row in source.rows.values() if "swelling_strain" in row]
-        test = min(tests, key=rank)
+        test = max(tests, key=rank)
         self.values |= {name: test[name] for name in TEST if name in test}
         self.credit("swell test", source)
         if source.results("swelling_pressure") and "swelling_pressure" not in test:
@@ -120,21 +122,9 @@ class Layer:
 
 def samples_of(hole: str, rows: pd.DataFrame) -> list[Sample]:
     """The samples of one hole, from the top down. Results with no depth are in none of them."""
-    try:
-        logged = layers_of(rows)
-        tops, bottoms, keys = logged.top_depth, logged.bottom_depth, logged.index
-    except InputError:
-        given = rows.reindex(columns=list(GEOMETRY))
-        if given.top_depth.isna().all() and given.thickness.notna().any():
-            raise
-        tops = given.top_depth.fillna(given.depth).fillna(given.bottom_depth)
-        # A row with nothing but a swell test is another load on the sample above it.
-        measured = rows[[name for name in rows if name in QUANTITIES and name not in TEST]]
-        tops = tops.mask(measured.isna().all(axis="columns"), tops.ffill())
-        bottoms, keys = given.bottom_depth.fillna(tops + given.thickness).fillna(tops), tops.round(2)
     found: dict[float, Sample] = {}
-    records = zip(keys, tops.round(9), bottoms.round(9), rows.index, rows.to_dict("records"), strict=True)
-    for key, top, bottom, number, row in records:
+    places = _places(rows).round(9).itertuples()
+    for (number, top, bottom, key), row in zip(places, rows.to_dict("records"), strict=True):
         if bottom < top:
             raise InputError(f"Row {number} has its base at {bottom:g} m, above its top at {top:g} m.")
         if pd.notna(key):
@@ -144,27 +134,39 @@ def samples_of(hole: str, rows: pd.DataFrame) -> list[Sample]:
     return sorted(found.values(), key=lambda sample: sample.middle)
 
 
+def _places(rows: pd.DataFrame) -> pd.DataFrame:
+    """The top and the bottom of each row, and a key that the rows of one sample share."""
+    given = rows.reindex(columns=list(GEOMETRY))
+    try:
+        return (
+            layers_of(rows)[["top_depth", "bottom_depth"]].assign(key=range(len(rows))).set_axis(rows.index)
+        )
+    except InputError:  # then they are samples, not layers from the surface down
+        if given.top_depth.isna().all() and given.thickness.notna().any():
+            raise
+    tops = given.top_depth.fillna(given.depth).fillna(given.bottom_depth)
+    # A row with nothing but a swell test is another load on the sample above it.
+    measured = rows[[name for name in rows if name in QUANTITIES and name not in TEST]]
+    tops = tops.mask(measured.isna().all(axis="columns"), tops.ffill())
+    bottoms = given.bottom_depth.fillna(tops + given.thickness).fillna(tops)
+    return pd.DataFrame({"top": tops, "bottom": bottoms, "key": tops.round(2)})
+
+
 def layers_around(samples: list[Sample], active_depth: float) -> list[Layer]:
     """A layer for each sample, bounded halfway to the next, from the surface to the active depth."""
     halfway = [min(max((a.bottom + b.top) / 2, a.middle), b.middle) for a, b in pairwise(samples)]
-    edges = [
-        0.0,
-        *(round(depth, 9) for depth in halfway),
-        max(active_depth, *(sample.bottom for sample in samples)),
-    ]
+    end = max(active_depth, *(sample.bottom for sample in samples))
+    edges = [0.0, *(round(depth, 9) for depth in halfway), end]
     layers = [Layer(sample, *ends) for sample, ends in zip(samples, pairwise(edges), strict=True)]
     for layer in layers:
-        sample, first, last = layer.sample, layer is layers[0], layer is layers[-1]
-        up, down = abs(layer.top - sample.top) > 1e-6, abs(layer.bottom - sample.bottom) > 1e-6
-        ways = {
-            "up to the surface": up and first,
-            "halfway to the next": (up and not first) or (down and not last),
-            "down to the active depth": down and last,
-        }
-        if up or down:
-            layer.assumed.append(f"the sample at {sample.place} reaches {listed(filter(ways.get, ways))}")
-        cells = (cell for row in sample.rows.values() for cell in row.values())
-        for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
-            if mentions(text, "made_ground", "remoulded"):
+        sample, ways = layer.sample, []
+        if abs(layer.top - sample.top) > 1e-6:
+            ways.append("up to the surface" if layer is layers[0] else "halfway to the next")
+        if abs(layer.bottom - sample.bottom) > 1e-6:
+            ways.append("down to the active depth" if layer is layers[-1] else "halfway to the next")
+        if ways:
+            layer.assumed.append(f"the sample at {sample.place} reaches {listed(dict.fromkeys(ways))}")
+        for text in dict.fromkeys(cell for row in sample.rows.values() for cell in row.values()):
+            if isinstance(text, str) and mentions(text, "made_ground", "remoulded"):
                 layer.assumed.append(f"'{text}' is taken as natural ground")
     return layers

@@ -117,7 +117,8 @@ def from_tests(profile: pd.DataFrame, design: Design = PAVEMENT, *, adjusted: bo
     swell would be more than tripled gives NaN, with a `note`: so short a line cannot be carried so far.
     """
     layers, slices = _ground(profile, design)
-    used = ["swelling_strain", *["vertical_stress", "swelling_pressure", "bulk_unit_weight"] * adjusted]
+    to_move = ["vertical_stress", "swelling_pressure", "bulk_unit_weight"] if adjusted else []
+    used = ["swelling_strain", *to_move]
     layers = layers.assign(**{name: np.nan for name in used if name not in layers})
     tests = layers.loc[slices.layer, used].reset_index(drop=True).astype(float)
     strain, note = tests.swelling_strain, pd.Series("", tests.index)

@@ -29,16 +29,15 @@ def show_plan(plan: Plan, model: Model) -> None:
 def show_worth(plan: Plan) -> None:
     """The gain over a random plan, and whether a rerun could refit the model on these tests."""
     needed = 2 * plan.coefficients - len(plan.done)
-    obstacles = {
-        f"They can determine only {plan.determined} combinations of the {plan.coefficients} coefficients, "
-        "because some input is the same in every possible test.": plan.determined < plan.coefficients,
-        f"A refit of {plan.coefficients} coefficients takes a count of {needed} or more.": len(plan.tests)
-        < needed,
-        "One test alone fixes a coefficient, so it cannot be left out. Run it twice.": plan.fragile,
-    }
     say(f"The plan carries {plan.gain:.1f} times the information of a typical random one.")
-    if obstacle := next((text for text, applies in obstacles.items() if applies), ""):
-        say(f"**A rerun on these tests will only correct the published model, and not refit it.** {obstacle}")
+    no_refit = "**A rerun on these tests will only correct the published model, and not refit it.**"
+    if plan.determined < plan.coefficients:
+        fixed = f"only {plan.determined} combinations of the {plan.coefficients} coefficients"
+        say(f"{no_refit} They can determine {fixed}, because some input is the same in every possible test.")
+    elif len(plan.tests) < needed:
+        say(f"{no_refit} A refit of {plan.coefficients} coefficients takes a count of {needed} or more.")
+    elif plan.fragile:
+        say(f"{no_refit} One test alone fixes a coefficient, so it cannot be left out. Run it twice.")
     else:
         say("These tests are enough to refit every coefficient.")
 

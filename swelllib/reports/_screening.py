@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from swelllib import plots
@@ -45,12 +44,11 @@ def summary(screening: Screening, tested: bool = False) -> list[str]:
         finding += f" There is no plasticity index for the other {unclassed:,}."
     if not counts:
         finding = f"No plastic limit is given for the {samples}, and a class needs one."
-    finding = " ".join([finding, *_doubts(screening.samples)])
-    return [
-        finding,
-        "A class is a screening, not a design value.",
-        *([] if tested else [_next_step(screening)]),
-    ]
+    doubted = screening.samples.query("doubt != ''").replace({"potential": {"": "no class"}})
+    for doubt, rows in doubted.groupby("doubt", sort=False):
+        finding += f" Check {rows_of(rows.index)} ({listed(rows['potential'].unique(), 'or')}): {doubt}."
+    lines = [finding, "A class is a screening, not a design value."]
+    return lines if tested else [*lines, _next_step(screening)]
 
 
 def record(screening: Screening) -> dict[str, Any]:
@@ -76,7 +74,7 @@ def show(screening: Screening, tested: bool = False) -> None:
         if warnings:
             folded(f"Warnings about these samples ({len(warnings)})", bullets(warnings))
     if screening.counts:
-        _explain(screening)
+        _explain(screening.samples)
         _draw(screening.samples)
         _list(screening.samples)
     if not tested:
@@ -86,26 +84,20 @@ def show(screening: Screening, tested: bool = False) -> None:
 def _show_next_tests(screening: Screening) -> None:
     say(f"### What to measure next\n\n{_next_step(screening)}")
     steps = [
-        [listed(map(words, tests)).capitalize(), listed(dict.fromkeys(words(m.target) for m in models))]
-        + [", ".join(model.id for model in models)]
+        {
+            "Also measure": listed(map(words, tests)).capitalize(),
+            "To predict": listed(dict.fromkeys(words(model.target) for model in models)),
+            "By": ", ".join(model.id for model in models),
+        }
         for tests, models in screening.next_tests.items()
         if tests
     ]
     if steps:
-        show_table(pd.DataFrame(steps, columns=["Also measure", "To predict", "By"]), index=False)
+        show_table(pd.DataFrame(steps), index=False)
         load = "A model of strain may also need the load, which you choose: `--set 'vertical_stress=25 kPa'`."
-        say(f"""The cheapest comes first. A water content takes a day in an oven; a dry unit weight takes an
-        undisturbed or compacted specimen. Published models were fitted to other clays and can be far out, so
+        say(f"""The cheapest comes first. Published models were fitted to other clays and can be far out, so
         run swelling tests on the samples with the highest potential before you design.
         {"" if "vertical_stress" in screening.samples else load}""")
-
-
-def _doubts(samples: pd.DataFrame) -> list[str]:
-    doubted = samples.query("doubt != ''").replace({"potential": {"": "no class"}})
-    return [
-        f"Check {rows_of(rows.index)} ({listed(rows['potential'].unique(), 'or')}): {doubt}."
-        for doubt, rows in doubted.groupby("doubt", sort=False)
-    ]
 
 
 def _next_step(screening: Screening) -> str:
@@ -117,8 +109,7 @@ def _next_step(screening: Screening) -> str:
     return f"The cheapest test that would allow a prediction of swelling: {listed(map(words, cheapest))}."
 
 
-def _explain(screening: Screening) -> None:
-    samples = screening.samples[screening.samples["potential"] != ""]
+def _explain(samples: pd.DataFrame) -> None:
     high, medium, low, _ = POTENTIALS.values()
     say(f"""The **volume-change potential** follows the NHBC Standards, Chapter 4.2, a British rule for the
     foundations of houses. Its modified plasticity index is the plasticity index (PI) times the share of the
@@ -130,43 +121,28 @@ def _explain(screening: Screening) -> None:
 
     **Both are a screening, not design values.** They describe the material. How far it swells also depends
     on how dry and dense it is, and on the load.""")
-    lacking = screening.samples.index.difference(samples.index)
-    unsieved = samples["decided_by"].str.startswith("PI").sum()
-    remarks = {
-        f"The share passing 425 µm is unknown or doubtful for {count(unsieved, 'sample')}. The plasticity "
-        "index is then used unmodified, which can only overstate the potential.": unsieved,
-        f"There is no plasticity index, and so no class, in {rows_of(lacking)}. If that is because the soil "
-        "is non-plastic, it is not shrinkable.": len(lacking),
-    }
-    if said := [text for text, applies in remarks.items() if applies]:
-        say("\n\n".join(said))
+    if unsieved := samples["decided_by"].str.startswith("PI").sum():
+        say(f"""The share passing 425 µm is unknown or doubtful for {count(unsieved, "sample")}. The
+        plasticity index is then used unmodified, which can only overstate the potential.""")
+    if len(lacking := samples.index[samples["potential"] == ""]):
+        say(f"There is no plasticity index, and so no class, in {rows_of(lacking)}. Write NP if non-plastic.")
 
 
 def _draw(samples: pd.DataFrame) -> None:
-    charts = [
-        (draw, rows, caption)
-        for draw, needs, caption in (
-            (_plasticity_chart, "liquid_limit", "The plasticity chart: clays lie above the A-line."),
-            (_depth_chart, "depth", "The modified plasticity index against depth, with the rule's limits."),
-        )
-        if len(rows := samples.dropna(subset=["plasticity_index", needs]))
-    ]
-    if not charts:
+    samples = samples.dropna(subset="plasticity_index")
+    charts = {"liquid_limit": _plasticity_chart, "depth": _depth_chart}
+    if not (charts := {name: draw for name, draw in charts.items() if samples[name].notna().any()}):
         return
-    figure, axes = plots.panels(len(charts), size=(3 + 3.5 * len(charts), 4.6))
-    for panel, (draw, rows, _) in zip(np.atleast_1d(axes), charts, strict=True):
-        draw(panel, rows)
-    entries = {
-        name: handle
-        for panel in figure.axes
-        for handle, name in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    legend = figure.legend(
-        entries.values(), entries, loc="outside upper center", ncols=4, title="Volume-change potential"
-    )
+    figure, axes = plots.panels(len(charts), size=(3 + 3.5 * len(charts), 4.6), squeeze=False)
+    captions = []
+    for panel, (name, draw) in zip(axes, charts.items(), strict=True):
+        captions.append(draw(panel, samples.dropna(subset=name)))
+    handles = {points.get_label(): points for panel in axes for points in panel.collections}
+    title = _HEADERS["potential"]
+    legend = figure.legend(handles=handles.values(), loc="outside upper center", ncols=4, title=title)
     for handle in legend.legend_handles:
         handle.set(alpha=1, sizes=[30])
-    plots.show(figure, "screening", " ".join(caption for *_, caption in charts))
+    plots.show(figure, "screening", " ".join(captions))
 
 
 def _points(axes: "Axes", samples: pd.DataFrame, x: str, y: str) -> None:
@@ -177,7 +153,7 @@ def _points(axes: "Axes", samples: pd.DataFrame, x: str, y: str) -> None:
             axes.scatter(rows[x], rows[y], size, linewidths=0, zorder=3, label=name, **style)
 
 
-def _plasticity_chart(axes: "Axes", samples: pd.DataFrame) -> None:
+def _plasticity_chart(axes: "Axes", samples: pd.DataFrame) -> str:
     right = max(100, 1.08 * samples["liquid_limit"].max())
     top = max(0.7 * right, 1.08 * samples["plasticity_index"].max())
     line: dict[str, Any] = {"color": "0.3", "linewidth": 1}
@@ -194,15 +170,17 @@ def _plasticity_chart(axes: "Axes", samples: pd.DataFrame) -> None:
     _points(axes, samples, "liquid_limit", "plasticity_index")
     labels = {"xlabel": plots.label("liquid_limit"), "ylabel": plots.label("plasticity_index")}
     axes.set(xlim=(0, right), ylim=(0, top), **labels)
+    return "The plasticity chart: clays lie above the A-line."
 
 
-def _depth_chart(axes: "Axes", samples: pd.DataFrame) -> None:
+def _depth_chart(axes: "Axes", samples: pd.DataFrame) -> str:
     for least in filter(None, POTENTIALS.values()):
         axes.axvline(least, color="0.3", linewidth=1, linestyle="--")
     _points(axes, samples, "modified_index", "depth")
     axes.set(xlabel="Modified plasticity index [%]", ylabel=plots.label("depth"))
     axes.set(xlim=(0, max(60, 1.08 * samples["modified_index"].max())))
     axes.set(ylim=(max(1, 1.08 * samples["depth"].max()), 0))
+    return "The modified plasticity index against depth, with the rule's limits."
 
 
 def _labels(samples: pd.DataFrame) -> pd.DataFrame:
@@ -212,22 +190,14 @@ def _labels(samples: pd.DataFrame) -> pd.DataFrame:
 
 
 def _list(samples: pd.DataFrame) -> None:
-    doubted = samples["doubt"] != ""
-    found = samples[list(_HEADERS)].dropna(axis="columns", how="all").round(2)
-    found = found.assign(potential=found["potential"].mask(doubted, found["potential"] + " (check)"))
-    found = found.drop(columns="doubt").rename(columns=_HEADERS)
+    found = samples[list(_HEADERS)].replace("", None).dropna(axis="columns", how="all")
+    found = found.round(2).rename(columns=_HEADERS)
     table = pd.concat([samples.index.to_series(name="Row"), _labels(samples), found], axis="columns")
     if len(table) <= _OPEN_ROWS:
         show_table(table, index=False)
     else:
-        known = samples[samples["potential"] != ""]
-        counted = pd.crosstab(known["soil_class"].replace("", "none").rename("Class"), known["potential"])
-        show_table(counted[[name for name in POTENTIALS if name in counted]].rename(columns=str.capitalize))
-        rest = f"These are the first {_MOST_ROWS:,}; results.json has all." * (len(table) > _MOST_ROWS)
+        rest = f"These are the first {_MOST_ROWS:,}; results.json has all." if len(table) > _MOST_ROWS else ""
         folded(f"Each of the {count(len(table), 'sample')}", rest, table.head(_MOST_ROWS))
-    if doubted.any():
-        say(bullets(_doubts(samples)))
-    if met := [
-        f"{name} is {text}" for name, text in _CLASSES.items() if (samples["soil_class"] == name).any()
-    ]:
-        say(f"{'; '.join(met)}.")
+    met = set(samples["soil_class"])
+    if meanings := [f"{name} is {text}" for name, text in _CLASSES.items() if name in met]:
+        say(f"{'; '.join(meanings)}.")

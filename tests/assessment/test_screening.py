@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from swelllib import read, results
-from swelllib.assessment._screening import screen, screen_file
+from swelllib.assessment import screen_file
 from swelllib.models import get
+from swelllib.reading import Reading
 from swelllib.reports import _screening as report
 
 LIMITS = "Sample,LL (%),PL (%),Passing 425um (%)\nA,72,26,100\nB,52,22,80\n<b>C,33,18,90\n"
@@ -18,6 +19,10 @@ LIMITS = "Sample,LL (%),PL (%),Passing 425um (%)\nA,72,26,100\nB,52,22,80\n<b>C,
 def reading(tmp_path):
     (tmp_path / "limits.csv").write_text(LIMITS, encoding="utf-8")
     return read(tmp_path / "limits.csv")
+
+
+def screen(table):
+    return screen_file(Reading("", "", table, pd.DataFrame(), []))
 
 
 def one(**values):
@@ -41,7 +46,6 @@ def test_the_sieve_modifies_the_index(reading, tmp_path):
         ({"plasticity_index": 64.1 - 24.1}, "high"),  # a hair under 40 in binary
         ({"plasticity_index": 39.9}, "medium"),
         ({"plasticity_index": 25, "passing_425": 80}, "medium"),
-        ({"plasticity_index": 45, "passing_425": 0.95}, "high"),  # a fraction, headed as a percentage
         ({"plasticity_index": 10}, "low"),
         ({"plasticity_index": 9.9}, "not shrinkable"),
         ({"plasticity_index": 45, "fines": 30}, "not shrinkable"),
@@ -53,24 +57,27 @@ def test_the_limits_of_each_potential(values, potential):
 
 
 @pytest.mark.parametrize(
-    ("values", "potential", "decided_by", "doubt"),
+    ("row", "potential", "decided_by", "doubt"),
     [
-        ({"passing_425": 60, "fines": 50}, "medium", "modified PI 27 %", ""),
-        ({"passing_425": 90, "fines": 0}, "high", "modified PI 40.5 %", "fines is doubtful"),
-        ({"fines": 0.9}, "high", "PI 45 %", "fines is doubtful"),
-        ({"passing_425": 9.8}, "not shrinkable", "modified PI 4.41 %", "alone gives high"),
-        ({"passing_425": 100, "fines": 30}, "not shrinkable", "fines 30 %", "alone gives high"),
-        ({"plastic_limit": 25, "plasticity_index": 4.5}, "high", "PI 45 %", "less than LL - PL"),
-        ({"plasticity_index": 0}, "not shrinkable", "non-plastic", "very low"),
-        ({"plasticity_index": 0, "liquid_limit": np.nan, "fines": 0}, "not shrinkable", "non-plastic", ""),
-        ({"plasticity_index": 12, "liquid_limit": 30, "fines": 25}, "not shrinkable", "fines 25 %", ""),
+        ("70,25,45,60,50", "medium", "modified PI 27 %", ""),
+        ("70,25,45,,0.9", "high", "PI 45 %", "fines is doubtful"),
+        ("70,25,45,0.95,0.9", "high", "PI 45 %", "425 µm is doubtful"),
+        ("70,25,45,0.95,", "high", "PI 45 %", "425 µm is doubtful"),
+        ("70,25,45,17,", "not shrinkable", "modified PI 7.65 %", "alone gives high"),
+        ("50,25,25,100,30", "not shrinkable", "fines 30 %", "alone gives medium"),
+        ("70,25,4.5,,", "high", "PI 45 %", "PI is doubtful"),
+        ("70,NP,,,", "not shrinkable", "non-plastic", "very low"),
+        (",NP,,,0", "not shrinkable", "non-plastic", ""),
+        ("30,18,12,,25", "not shrinkable", "fines 25 %", ""),
     ],
 )
-def test_no_doubtful_value_lowers_a_potential_in_silence(values, potential, decided_by, doubt):
-    found = screen(pd.DataFrame([{"liquid_limit": 70, "plasticity_index": 45} | values], dtype=float))
-    [sample] = report.record(found)["samples"]
+def test_no_doubtful_value_lowers_a_potential_in_silence(tmp_path, row, potential, decided_by, doubt):
+    text = f"LL (%),PL (%),PI (%),Passing 425um (%),Fines (%)\n{row}\n66,24,42,95,90"
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    found = screen_file(read(tmp_path / "a.csv"))
+    sample = report.record(found)["samples"][0]
     assert (sample["potential"], sample["decided_by"]) == (potential, decided_by)
-    assert bool(found.samples.doubt[0]) == bool(doubt)
+    assert bool(found.samples.doubt[2]) == bool(doubt)
     assert doubt in report.summary(found)[0]
 
 
@@ -118,7 +125,7 @@ def test_a_sample_with_several_swell_tests_counts_once_and_needs_no_next_step(sh
     assert found.counts == {"not shrinkable": 2}
     assert len(report.summary(found, tested=True)) == 2
     report.show(found, tested=True)
-    assert "not shrinkable (check) | fines 30 %" in shown.text
+    assert "not shrinkable | fines 30 % | its PI alone gives high" in shown.text
     assert "measure next" not in shown.text
 
 
@@ -151,10 +158,10 @@ def test_the_section_names_its_rule_and_its_limit(reading, shown):
     assert "depth" not in shown.figures["screening"]["caption"]
 
 
-def test_many_samples_are_counted_folded_and_drawn_against_depth(shown):
+def test_many_samples_are_folded_and_drawn_against_depth(shown):
     table = pd.DataFrame({"liquid_limit": 70.0, "plasticity_index": [45, 60, np.nan] * 20, "depth": 2.0})
     report.show(screen(table))
-    for words in ("CH | 40", "<summary>Each of the 60", "above the U-line", "no class, in rows 2, 5,"):
+    for words in ("<summary>Each of the 60", "above the U-line", "no class, in rows 2, 5,"):
         assert words in shown.text
     assert "against depth" in shown.figures["screening"]["caption"]
 

@@ -85,7 +85,7 @@ def test_an_old_copy_of_the_template_stacks_none_either(reading):
 def test_one_profile_may_be_pieced_together_from_several_holes(reading):
     table = reading(f"Hole,From (m),To (m),{SOIL}\nA,0,1,68,25,20,1.6\nB,1,3,71,26,24,1.55").table
     expected = by_hand([1, 68, 25, 20, 1.6], [2, 71, 26, 24, 1.55])
-    [hole] = boreholes(table, MODEL)
+    [hole], _ = boreholes(table, MODEL)
     assert (hole.name, hole.heave.predicted, estimate(table, MODEL).predicted) == (
         "A + B",
         expected,
@@ -108,7 +108,7 @@ def test_one_profile_may_be_pieced_together_from_several_holes(reading):
 def test_the_ways_in_which_holes_are_named(labels, names):
     clay = {"liquid_limit": 68, "plastic_limit": 25, "water_content": 21, "dry_unit_weight": 15.5}
     table = pd.DataFrame(labels | clay | {"thickness": 1.0})
-    assert sorted(hole.name for hole in boreholes(table, MODEL)) == names
+    assert sorted(hole.name for hole in boreholes(table, MODEL)[0]) == names
 
 
 @pytest.mark.parametrize(("active_depth", "last"), [(0, 0.5), (4, 2), (2.2, 0.2)])
@@ -214,9 +214,9 @@ def test_a_short_line_is_not_carried_to_the_grounds_stress(saved):
 
 def test_a_slice_with_no_answer_leaves_its_hole_without_a_heave():
     table = pd.DataFrame({"Hole": ["A", "B"], "thickness": 2, "bulk_unit_weight": 19, "void_ratio": 0.7})
-    first, second = boreholes(table.assign(suction=[0, 2000]), get("buzzi2010_1d"))
-    assert (first.name, second.heave) == ("B", None)
-    assert "no answer in layer 1" in second.refusal
+    [hole], refused = boreholes(table.assign(suction=[0, 2000]), get("buzzi2010_1d"))
+    assert (hole.name, list(refused)) == ("B", ["A"])
+    assert "no answer in layer 1" in refused["A"]
 
 
 def test_a_calibration_that_was_not_recommended_says_so(saved, reading, tmp_path):

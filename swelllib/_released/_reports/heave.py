@@ -1,6 +1,9 @@
+from dataclasses import replace
+from pathlib import Path
+
+from swelllib.models import Model
 from swelllib.reports import _heave
 from swelllib.reports._heave import (
-    calibration,
     draw_profile,
     record,
     show_answer,
@@ -8,6 +11,12 @@ from swelllib.reports._heave import (
     show_profile,
     show_remedies,
 )
+
+
+def calibration(fit: str | Path, model_id: str) -> Model:
+    """The stored calibration, with any warning about it as a caveat."""
+    model, warning = _heave.stored(fit, model_id)
+    return replace(model, caveat="; ".join(filter(None, [model.caveat, warning.rstrip(".")])))
 
 
 class Findings(_heave.Findings):

@@ -51,12 +51,6 @@ def stored(fit: str | Path, model_id: str) -> tuple[Model, str]:
     return results.load_stored(fit, model_id or None, suits)[:2]
 
 
-def calibration(fit: str | Path, model_id: str) -> Model:
-    """That calibration, with the warning as a caveat."""
-    model, warning = stored(fit, model_id)
-    return replace(model, caveat="; ".join(filter(None, [model.caveat, warning.rstrip(".")])))
-
-
 def _try_remedies(found: Findings) -> None:
     hole = found.worst
 

@@ -7,37 +7,37 @@ from html import unescape
 from math import isfinite, nan
 from typing import Any
 
-import pandas as pd
-
 from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import count, listed, words
 from swelllib.assessment import effects
-from swelllib.heave import by_holes
+from swelllib.heave import Borehole, by_holes, called
 from swelllib.prose import literal
-from swelllib.reports._heave.findings import NEAR, Findings, Hole, model_remarks
+from swelllib.reports._heave.findings import Findings
 from swelllib.reports._prediction import OTHER_SOILS
 
 _MOST_NAMED = 8
-_HEAVES = ["heave_mm", "lower_mm", "upper_mm", "measured_heave_mm", "adjusted_heave_mm"]
 
 
 def answer(found: Findings) -> list[str]:
     """The heave by each route, and the doubts about it, as Markdown."""
-    parts = (_headline, _other_holes, _tests, _assumptions, _doubts_of_the_model)
-    unused = [f"Read from the file but not used: {listed(map(words, found.unused))}."] * bool(found.unused)
-    return [line for part in parts for line in part(found)] + unused
+    lines = [_headline(found), *_other_holes(found), *_tests(found), *_assumptions(found)]
+    if any(hole.by_model for hole in found.holes):
+        lines += _doubts_of_the_model(found)
+    if found.unused:
+        lines.append(f"Read from the file but not used: {listed(map(words, found.unused))}.")
+    return lines
 
 
 def record(found: Findings) -> dict[str, Any]:
     """The findings as results.json holds them."""
-    entries = {hole.name: _entry(found, hole) for hole in found.holes}
-    nothing: dict[str, Any] = dict.fromkeys([*_HEAVES, "disagree", "extrapolated_m"]) | {"layers": []}
+    worst = _entry(found, found.worst)
+    holes = [{"name": h.name, **_entry(found, h), "refusal": h.refusal or None} for h in found.holes]
+    for name, why in found.refused.items():
+        holes.append({"name": name, **dict.fromkeys(worst), "layers": [], "refusal": why})
     return {
         "model": found.model.id if any(hole.by_model for hole in found.holes) else None,
-        **entries[found.worst.name],
-        "boreholes": [
-            {"name": b.name, **entries.get(b.name, nothing), "refusal": b.refusal or None} for b in found.site
-        ],
+        **worst,
+        "boreholes": holes,
         "design": asdict(found.design),
         "unused": found.unused,
         "summary": [unescape(re.sub(r"\*\*|`|</?span>", "", line)) for line in answer(found)],
@@ -45,99 +45,96 @@ def record(found: Findings) -> dict[str, Any]:
     }
 
 
-def _entry(found: Findings, hole: Hole) -> dict[str, Any]:
+def _entry(found: Findings, hole: Borehole) -> dict[str, Any]:
     heave = hole.by_model
-    shares = {"heave_mm": heave, "measured_heave_mm": hole.tested, "adjusted_heave_mm": hole.adjusted}
-    layers = hole.profile.loc[hole.tested.layers.index, ["top_depth", "bottom_depth", "rows"]]
-    layers = layers.assign(**{name: h.by_layer.predicted if h else nan for name, h in shares.items()})
-    layers = layers.assign(assumed=found.assumed(hole)).loc[hole.tested.by_layer.index]
+    routes = {"heave_mm": heave, "measured_heave_mm": hole.tested, "adjusted_heave_mm": hole.adjusted}
+    shares = {name: route.by_layer.predicted if route else nan for name, route in routes.items()}
+    layers = hole.profile[["top_depth", "bottom_depth", "rows"]].assign(**shares, assumed=found.assumed(hole))
     return {
-        **{name: route.predicted if route else None for name, route in shares.items()},
+        **{name: route.predicted if route else None for name, route in routes.items()},
         "lower_mm": heave.lower if heave else None,
         "upper_mm": heave.upper if heave else None,
         "disagree": hole.disagree,
         "extrapolated_m": heave.extrapolated if heave else None,
-        "layers": layers.reset_index(names="layer").to_dict("records"),
+        "layers": layers.loc[hole.tested.by_layer.index].reset_index(names="layer").to_dict("records"),
     }
 
 
 def _some(items: Iterable[str]) -> str:
     named = list(map(literal, items))
-    return listed(named[:_MOST_NAMED] + [f"{len(named) - _MOST_NAMED} more"] * (len(named) > _MOST_NAMED))
+    if len(named) > _MOST_NAMED:
+        named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"]
+    return listed(named)
 
 
-def _in(found: Findings, holes: Iterable[Hole]) -> str:
-    return f" in {_some(hole.label for hole in holes)}" * found.several
+def _in(found: Findings, holes: Iterable[Borehole]) -> str:
+    return f" in {_some(called(hole.name) for hole in holes)}" if found.several else ""
 
 
-def _layers(numbers: Iterable[int]) -> str:
-    named = list(map(str, numbers))
-    return f"layer{'s' * (len(named) > 1)} {listed(named)}"
+def _layers(numbers: Collection[int]) -> str:
+    return f"{'layers' if len(numbers) > 1 else 'layer'} {listed(map(str, numbers))}"
 
 
-def _places(found: Findings, pick: Callable[[Hole], Collection[int]]) -> str:
+def _places(found: Findings, pick: Callable[[Borehole], Collection[int]]) -> str:
     """Such as "layer 1 of BH1 and layers 2 and 3 of BH2"."""
-    picked = [(hole.label, pick(hole)) for hole in found.holes]
-    return _some(_layers(own) + f" of {name}" * found.several for name, own in picked if len(own))
+    picked = {f" of {called(hole.name)}" if found.several else "": list(pick(hole)) for hole in found.holes}
+    return _some(_layers(layers) + of_hole for of_hole, layers in picked.items() if layers)
 
 
-def _headline(found: Findings) -> Iterator[str]:
+def _headline(found: Findings) -> str:
     hole, model, heave = found.worst, found.model, found.worst.heave
     where = "centre of the footing" if found.design.footing_width else "surface"
     way = "rises" if round(heave.predicted) >= 0 else "settles"
     moves = f"**The {where} {way} by about {abs(heave.predicted):.0f} mm"
-    moves += f" at {literal(hole.label)}**" if hole.name else "**"
-    moves += f", the most of {len(found.holes)} holes" * (len(found.holes) > 1)
+    moves += f" at {literal(called(hole.name))}**" if hole.name else "**"
+    if len(found.holes) > 1:
+        moves += f", the most of {len(found.holes)} holes"
     if not hole.by_model:
         stress = "test loads" if heave is hole.tested else "stress in the ground"
-        yield f"{moves}, by the measured swell at the {stress}."
-        return
-    fitted = "refitted to" if model.form else "learnt from"
-    how = f"{'corrected on' if model.corrected else fitted} your tests" if model.fit else "published"
-    doubt = " **This calibration is not recommended: see the warning.**" * bool(found.not_recommended)
+        return f"{moves}, by the measured swell at the {stress}."
+    fitted = "corrected on" if model.corrected else "refitted to" if model.form else "learnt from"
+    how = f"{fitted} your tests" if model.fit else "published"
+    doubt = " **This calibration is not recommended: see the warning.**" if found.not_recommended else ""
     interval = f"The 90 % interval of the rise is {heave.lower:z.0f} to {heave.upper:z.0f} mm."
     scatter = interval if isfinite(heave.lower) else "The model gives no interval here."
-    yield f"{moves}, by `{model.id}` as {how}. {scatter}{doubt}"
+    return f"{moves}, by `{model.id}` as {how}. {scatter}{doubt}"
 
 
 def _other_holes(found: Findings) -> Iterator[str]:
     if others := found.holes[1:]:
-        heaves = (f"{h.label} ({h.heave.predicted:z.0f} mm{' by tests' * (not h.by_model)})" for h in others)
+        heaves = (f"{called(hole.name)} ({hole.heave.predicted:z.0f} mm)" for hole in others)
         yield f"The other holes: {_some(heaves)}."
-    if lacking := [(hole.name, hole.refusal) for hole in found.site if not hole.heave]:
-        why = literal(" ".join(by_holes(lacking)))
-        yield f"**There is no heave for {count(len(lacking), 'hole')}, which may rise more.** {why}"
+    if found.refused:
+        why = literal(" ".join(by_holes(found.refused.items())))
+        yield f"**There is no heave for {count(len(found.refused), 'hole')}, which may rise more.** {why}"
     if by_tests := [(hole.name, hole.refusal) for hole in found.holes if not hole.by_model]:
-        yield f"There is no heave by a model. {literal(' '.join(by_holes(by_tests)))}"
+        yield f"Where the model gives no heave, the tests do. {literal(' '.join(by_holes(by_tests)))}"
 
 
 def _tests(found: Findings) -> Iterator[str]:
     hole, here = found.worst, _in(found, [found.worst])
-    if layers := hole.tested_layers:
-        totals = {
-            name: heave.by_layer.predicted[layers].sum(skipna=False) for name, heave in hole.routes.items()
-        }
-        model = totals.pop("Model", nan)
-        gives = listed(
-            f"{mm:z.0f} mm {name.removeprefix('Tests ')}" for name, mm in totals.items() if isfinite(mm)
+    if layers := list(hole.tests.index):
+        tested, adjusted, modelled = (
+            heave.by_layer.predicted[layers].sum(skipna=False)
+            for heave in (hole.tested, hole.adjusted, hole.heave)
         )
+        gives = f"{tested:z.0f} mm at their loads"
+        if isfinite(adjusted):
+            gives += f" and {adjusted:z.0f} mm at the ground's stress"
         if isfinite(hole.tested.predicted):
             yield f"**The swell tests{here} give {gives}.**"
         else:
             yield (
-                f"Swell was measured{here} only in {_layers(layers)}. There the tests give {gives}; "
-                f"the model gives {model:z.0f} mm."
+                f"The swell tests{here} cover only {_layers(layers)}. There they give {gives}; "
+                f"the model gives {modelled:z.0f} mm."
             )
-        notes = hole.adjusted.slices.groupby("layer").note.first()[hole.unmoved.index]
-        for why, unmoved in notes.groupby(notes, sort=False):
-            yield (
-                f"The swell of {_layers(unmoved.index)} is not moved to the ground's stress: {why}. "
-                "It holds only near the load of the test."
-            )
-    most = max(hole.heave.predicted, hole.by_tests)
-    if (rival := max(found.holes, key=lambda h: h.by_tests)).by_tests > most:
-        yield f"**By its swell tests {literal(rival.label)} rises more: {rival.by_tests:.0f} mm.**"
-    if where := _places(found, lambda h: h.unmoved.query(f"load > {NEAR} * stress").index):
+    for why, tests in hole.tests.query("unmoved != ''").groupby("unmoved", sort=False):
+        yield f"The swell of {_layers(tests.index)} is not moved to the ground's stress: {why}."
+    by_tests = {h.name: h.by_tests.predicted for h in found.holes if isfinite(h.by_tests.predicted)}
+    rival = max(by_tests, key=by_tests.__getitem__, default=hole.name)
+    if rival != hole.name and by_tests[rival] > hole.heave.predicted:
+        yield f"**By its swell tests {literal(called(rival))} rises more: {by_tests[rival]:.0f} mm.**"
+    if where := _places(found, lambda h: h.understated):
         yield f"**The measured swell is too low for {where}**: the test's load is well above the ground's."
     if disagreeing := [h for h in found.holes if h.disagree]:
         yield (
@@ -149,8 +146,8 @@ def _tests(found: Findings) -> Iterator[str]:
 
 
 def _assumptions(found: Findings) -> Iterator[str]:
-    assumed = pd.concat([found.assumed(hole) for hole in found.holes])
-    if some := int(assumed.map(bool).sum()):
+    assumed = [bool(said) for hole in found.holes for said in found.assumed(hole)]
+    if some := sum(assumed):
         yield f"Assumptions were made in {some:,} of {count(len(assumed), 'layer')}: the report lists them."
     if where := _places(found, lambda h: h.tested.slices.query("inert").layer.unique()):
         yield f"Taken not to swell: {where}."
@@ -166,9 +163,7 @@ def _assumptions(found: Findings) -> Iterator[str]:
 
 
 def _doubts_of_the_model(found: Findings) -> Iterator[str]:
-    model = found.model
-    if not (heaves := [(hole, hole.by_model) for hole in found.holes if hole.by_model]):
-        return
+    model, heaves = found.model, {hole: hole.by_model for hole in found.holes if hole.by_model}
     if caveats := [part for part in model.caveat.split("; ") if part not in found.not_recommended]:
         yield f"Caveat on the model: {'; '.join(caveats)}."
     if model.fit and not model.group_error and not model.soils:
@@ -177,17 +172,13 @@ def _doubts_of_the_model(found: Findings) -> Iterator[str]:
         yield "**Every test of the calibration had the same load**, so the effect of stress was not measured."
     if isinstance(model, LearnedModel) and (wrong := [e.name for e in effects(model) if e.wrong_sign]):
         yield f"**In this calibration the effect of {listed(map(words, wrong))} has the wrong sign.**"
-    if beyond := [(hole, heave) for hole, heave in heaves if heave.extrapolated]:
-        outside, whole = beyond[0][1].extrapolated, beyond[0][1].slices.thickness.sum()
+    if beyond := {hole: heave.extrapolated for hole, heave in heaves.items() if heave.extrapolated}:
         yield (
-            f"**This is an extrapolation** over {outside:.2f} m of the {whole:.2f} m beneath the base"
-            f"{_in(found, [beyond[0][0]])}, where the soil or the stress is outside the model's range."
-            + f" The same holds{_in(found, [hole for hole, _ in beyond[1:]])}."
-            * (len(beyond) > 1)
+            f"**This is an extrapolation{_in(found, beyond)}.** The soil or the stress is outside the "
+            f"model's range over as much as {max(beyond.values()):.2f} m of depth."
         )
-    settling = [hole for hole, heave in heaves if (heave.slices.predicted @ heave.slices.thickness) < 0]
+    settling = [hole for hole, heave in heaves.items() if heave.slices.predicted @ heave.slices.thickness < 0]
     if settling and not found.design.count_settlement:
         yield f"**On balance the model gives a settlement{_in(found, settling)}.** Only swelling is counted."
-    remarks = dict.fromkeys(note for _, heave in heaves for note in model_remarks(heave, model).index)
-    if notes := [note for note in remarks if "calibrated range" not in note]:  # they have had their sentence
-        yield f"The model remarks, at some or all depths: {literal('; '.join(notes))}."
+    if remarks := found.remarks(note for heave in heaves.values() for note in heave.slices.note):
+        yield f"The model remarks, at some or all depths: {literal(remarks)}."

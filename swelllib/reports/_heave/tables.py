@@ -7,10 +7,11 @@ import pandas as pd
 
 from swelllib import plots
 from swelllib._vocabulary import QUANTITIES, bullets, listed
+from swelllib.heave import Borehole
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._heave.answer import answer
 from swelllib.reports._heave.charts import draw_holes
-from swelllib.reports._heave.findings import Findings, Hole, model_remarks
+from swelllib.reports._heave.findings import Findings, routes
 
 _OPEN_ROWS = 40
 _LABELS = {name: plots.label(name) for name in QUANTITIES}
@@ -35,15 +36,15 @@ def show_answer(found: Findings) -> None:
 def show_profile(found: Findings) -> None:
     """What was read, the layers as they were used with what was assumed, and the design."""
 
-    def assumed(hole: Hole) -> pd.DataFrame:
+    def assumed(hole: Borehole) -> pd.DataFrame:
         table = hole.profile[["top_depth", "bottom_depth"]].round(2).rename(columns=_LABELS)
         table["Rows"] = hole.profile["rows"].map(lambda rows: ", ".join(map(str, rows)))
         table["Assumed"] = found.assumed(hole).str.join("; ")
         return table.dropna().replace("", "nothing")
 
-    def values(hole: Hole) -> pd.DataFrame:
+    def values(hole: Borehole) -> pd.DataFrame:
         table = hole.heave.layers
-        if hole.tested_layers:
+        if len(hole.tests):
             table = table.join(hole.adjusted.layers.drop(columns=list(table), errors="ignore"))
         return table.drop(columns=["top_depth", "bottom_depth"]).round(2).rename(columns=_LABELS)
 
@@ -64,28 +65,34 @@ def show_profile(found: Findings) -> None:
 
 
 def show_layers(found: Findings) -> None:
-    """Each layer's share, and the model's remarks with the depths at which they apply."""
-    _show_each(found, lambda hole: _shares(hole).round(1))
-    _show_each(
-        found, lambda h: model_remarks(h.by_model, found.model).round(1) if h.by_model else pd.DataFrame()
-    )
+    """Each layer's share, with the model's remarks about it."""
+
+    def shares(hole: Borehole) -> pd.DataFrame:
+        table = _shares(hole).round(1)
+        if hole.by_model:
+            remarks = hole.by_model.slices.groupby("layer").note.agg(found.remarks)
+            table["The model's remarks"] = remarks[remarks != ""]
+        return table
+
+    _show_each(found, shares)
 
 
-def _shares(hole: Hole) -> pd.DataFrame:
-    shares = {f"{name} [mm]": heave.by_layer.predicted for name, heave in hole.routes.items()}
-    if (heave := hole.by_model) and isfinite(heave.lower):
-        bounds = {"Its lower bound [mm]": heave.by_layer.lower, "Its upper bound [mm]": heave.by_layer.upper}
-        shares = {"Model [mm]": heave.by_layer.predicted} | bounds | shares
+def _shares(hole: Borehole) -> pd.DataFrame:
+    shares = {}
+    for name, heave in routes(hole).items():
+        shares[f"{name} [mm]"] = heave.by_layer.predicted
+        if isfinite(heave.lower):
+            shares["Its lower bound [mm]"] = heave.by_layer.lower
+            shares["Its upper bound [mm]"] = heave.by_layer.upper
     return pd.DataFrame(shares).rename_axis("Layer")
 
 
-def _show_each(found: Findings, table_of: Callable[[Hole], pd.DataFrame]) -> None:
-    """One table for all holes. In a long one, all but the first hole are folded away."""
-    if not (tables := {hole.name: table for hole in found.holes if len(table := table_of(hole))}):
-        return
+def _show_each(found: Findings, table_of: Callable[[Borehole], pd.DataFrame]) -> None:
+    """One table for all holes. In a long one, all but the worst hole are folded away."""
+    tables = {hole.name: table_of(hole) for hole in found.holes}
     table = pd.concat(tables, names=["Hole"]).dropna(axis="columns", how="all")
-    table = table.droplevel(0) if "" in tables else table
-    shown = len(table) if len(table) <= _OPEN_ROWS else len(next(iter(tables.values())))
+    table = table if found.worst.name else table.droplevel("Hole")
+    shown = len(table) if len(table) <= _OPEN_ROWS else len(tables[found.worst.name])
     show_table(table[:shown])
     if len(table) > shown:
         folded("The other holes", table[shown:].reset_index(allow_duplicates=True))
