@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from swelllib._vocabulary import InputError, listed, rows_of, words
+from swelllib._vocabulary import InputError, hole_column, listed, rows_of, words
 from swelllib.heave._ground import GEOMETRY, Design, layers_of, slices_of
-from swelllib.heave._holes import by_holes, could_name_holes, hole_names
+from swelllib.heave._holes import by_holes, hole_names, signs_of_holes
 from swelllib.heave._samples import TEST, WEIGHTS, Layer, Sample, layers_around, samples_of
 from swelllib.heave._sum import PAVEMENT, Heave, estimate, from_tests, soil_inputs, under_load
 from swelllib.models import Model
@@ -24,7 +24,7 @@ class Borehole:
 
     name: str
     profile: pd.DataFrame = field(repr=False)
-    """Its layers, as `estimate` takes them. `rows` and `assumed` list each one's source and assumptions."""
+    """Its layers, as `estimate` takes them, with their `rows`, `sources` of values and what was `assumed`."""
     by_model: Heave | None = field(repr=False)
     tested: Heave = field(repr=False)
     """From the measured swell, at the test loads."""
@@ -153,7 +153,8 @@ def _profile(layers: list[Layer]) -> pd.DataFrame:
         own = {name: cell for name, cell in own.items() if name not in (*GEOMETRY, *TEST)}
         place = {"top_depth": layer.top, "bottom_depth": layer.bottom}
         own |= {"non_plastic": "yes"} if layer.sample.non_plastic else {}
-        return place | own | layer.values | {"rows": list(rows), "assumed": list(layer.assumed)}
+        origin = {"rows": list(rows), "sources": dict(layer.sources), "assumed": list(layer.assumed)}
+        return place | own | layer.values | origin
 
     return pd.DataFrame(map(row, layers), pd.RangeIndex(1, len(layers) + 1, name="Layer"))
 
@@ -162,11 +163,13 @@ def _warnings(rows: pd.DataFrame, samples: list[Sample], layers: list[Layer], de
     found = []
     if lost := list(rows.index.difference([number for sample in samples for number in sample.rows])):
         found.append(f"There is no depth in {rows_of(lost)}, so the results there are not used.")
-    tops = {number: sample.top for sample in samples for number in sample.rows}
-    if not samples[0].hole and not pd.Series(tops, rows.index).dropna().is_monotonic_increasing:
-        found.append("The depths are out of order. If there are several holes, head their column 'Borehole'.")
     if not samples[0].hole:
-        found += [f"If column '{name}' names holes, head it 'Borehole'." for name in could_name_holes(rows)]
+        found += signs_of_holes(rows)
+    elif (column := hole_column(rows)) and len(blank := rows.index[rows[column].isna()]) not in (
+        0,
+        len(rows),
+    ):
+        found.append(f"The hole above is assumed for {rows_of(blank)}, where none is named.")
     base, end = design.founding_depth, design.active_depth or inf
     reaches = [
         max(layer.sample.top - max(layer.top, base), min(layer.bottom, end) - layer.sample.bottom)

@@ -45,17 +45,24 @@ def _names(cells: Iterable[object]) -> list[str]:
     return names[1:]
 
 
-def could_name_holes(table: pd.DataFrame) -> list[str]:
-    """The columns of unknown meaning whose short labels divide the rows into blocks."""
-
-    def divides(labels: list[str]) -> bool:
+def signs_of_holes(table: pd.DataFrame) -> list[str]:
+    """Warnings, where a table that names no holes looks as if it held several."""
+    found = []
+    depths = table.reindex(columns=["top_depth", "depth"]).bfill(axis="columns").top_depth
+    tested = table.filter(items=["liquid_limit", "water_content"]).groupby(depths).nunique()
+    if not depths.dropna().is_monotonic_increasing or (tested > 1).any(axis=None):
+        found.append(
+            "The depths are out of order, or one depth has differing results. "
+            "If there are several holes, head their column 'Borehole'."
+        )
+    for name in table.columns.difference([*QUANTITIES, "non_plastic"]):
+        labels = _names(table[name].map(_start, na_action="ignore"))
         blocks = [label for label, _ in groupby(labels)]
-        return 1 < len(blocks) == len(set(blocks)) <= len(labels) / 2 and max(map(len, blocks)) < 12
-
-    unknown = (
-        name for name in table if name not in (*QUANTITIES, "non_plastic") and not label_kind(str(name))
-    )
-    return [name for name in unknown if divides(_names(table[name]))]
+        in_blocks = 1 < len(blocks) == len(set(blocks)) <= len(labels) / 2 and max(map(len, blocks)) < 12
+        # A soil or a sample may fill several rows, but "HA1" in "HA1-S1" and "HA1-S2" is something else.
+        if in_blocks and (not label_kind(str(name)) or table[name].nunique() > len(blocks)):
+            found.append(f"If column '{name}' names holes, put them in a column 'Borehole'.")
+    return found
 
 
 def by_holes(said: Iterable[tuple[str, str]]) -> list[str]:

@@ -59,6 +59,8 @@ class Layer:
     bottom: float
     values: dict[str, Any] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
+    sources: dict[str, list[Any]] = field(default_factory=dict)
+    """The rows of the file that each of `values` came from."""
 
     def nearest(self, samples: Iterable[Sample], *names: str) -> Sample | None:
         """The sample to take one of `names` from: clay for clay, and from this hole if possible."""
@@ -76,6 +78,7 @@ class Layer:
         for name in names:
             if name not in self.values and (source := self.nearest(samples, name)):
                 self.values[name] = fmean(results := source.results(name))
+                self.sources[name] = list(source.rows)
                 lent.setdefault(source, []).append(words(name))
                 if len(results) > 1 and source is self.sample:
                     self.assumed.append(f"{words(name)} is the mean of {listed(f'{r:.4g}' for r in results)}")
@@ -111,6 +114,7 @@ class Layer:
         tests = [row for row in source.rows.values() if "swelling_strain" in row]
         test = max(tests, key=rank)
         self.values |= {name: test[name] for name in TEST if name in test}
+        self.sources |= dict.fromkeys(TEST, list(source.rows))
         self.credit("swell test", source)
         if source.results("swelling_pressure") and "swelling_pressure" not in test:
             self.take(["swelling_pressure"], [source])

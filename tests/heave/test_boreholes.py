@@ -188,8 +188,23 @@ def test_holes_that_are_not_named_are_suspected(saved):
     found = saved(f"Depth (m),{SOIL}\n1,68,25,20,1.6\n2,68,25,22,1.6\n1.2,68,25,24,1.6")
     assert "several holes" in found["warnings"][0]
     found = saved(THICKNESSES.replace("Borehole", "Wing").replace("BH", "W"))
-    assert found["warnings"] == ["If column 'Wing' names holes, head it 'Borehole'."]
+    assert found["warnings"] == ["If column 'Wing' names holes, put them in a column 'Borehole'."]
     assert "one profile, 6 m deep" in str(found["summary"])
+    found = saved(f"Corner,Depth (m),{SOIL}\nA,1,48,25,30,1.45\nB,1,78,25,18,1.63")
+    assert "one depth has differing results" in found["warnings"][0]
+    rows = "".join(f"{name},{n},68,25,20,1.6\n" for n, name in enumerate(["Q1-1", "Q1-2", "Q2-1", "Q2-2"], 1))
+    assert "If column 'Sample' names holes" in saved(f"Sample,Depth (m),{SOIL}\n{rows}")["warnings"][0]
+
+
+def test_a_row_whose_hole_is_not_named_is_pointed_out(saved):
+    found = saved(SAMPLES + "A,1,68,25,20,1.6\nA,2,68,25,20,1.6\nB,1,68,25,20,1.6\n,3,68,25,20,1.6")
+    assert found["warnings"] == ["B: The hole above is assumed for row 5, where none is named."]
+
+
+def test_a_doubtful_value_is_followed_into_the_layers_that_borrow_it(saved):
+    found = saved(SAMPLES + "A,1,68,25,20,1.6\nA,2,70,26,22,1.6\nB,1,7.4,2.6,20,1.6\nB,2,,,21,")
+    assert "its liquid limit is doubtful" in found["boreholes"][1]["layers"][1]["assumed"]
+    assert "value in layers 1 and 2 of B, so the heave there may be too low" in str(found["summary"])
 
 
 def test_a_doubtful_value_is_marked_beside_its_layer(saved):
@@ -251,4 +266,5 @@ def test_the_report_sets_the_holes_side_by_side_and_keeps_their_names_as_text(re
         report.show(section)
     assert list(shown.figures) == ["heave_holes", "heave_profile", "heave_remedies"]
     assert "dry unit weight from the sample at 0.6 m in BH1" in shown.html
+    assert "Brown SAND" in shown.html
     assert "<b>" not in shown.html + "".join(o["data"].get("text/markdown", "") for o in shown.outputs)

@@ -108,7 +108,7 @@ def _other_holes(found: Findings) -> Iterator[str]:
         why = literal(" ".join(by_holes(found.refused.items())))
         yield f"**There is no heave for {count(len(found.refused), 'hole')}, which may rise more.** {why}"
     if by_tests := [(hole.name, hole.refusal) for hole in found.holes if not hole.by_model]:
-        yield f"Where the model gives no heave, the tests do. {literal(' '.join(by_holes(by_tests)))}"
+        yield f"Swell tests are used in place of the model. {literal(' '.join(by_holes(by_tests)))}"
 
 
 def _tests(found: Findings) -> Iterator[str]:
@@ -149,6 +149,8 @@ def _assumptions(found: Findings) -> Iterator[str]:
     assumed = [bool(said) for hole in found.holes for said in found.assumed(hole)]
     if some := sum(assumed):
         yield f"Assumptions were made in {some:,} of {count(len(assumed), 'layer')}: the report lists them."
+    if where := _places(found, lambda h: [n for n, names in found.doubtful(h).items() if names]):
+        yield f"**There is a doubtful value in {where}, so the heave there may be too low.** See the warnings."
     if where := _places(found, lambda h: h.tested.slices.query("inert").layer.unique()):
         yield f"Taken not to swell: {where}."
     depths = sorted({f"{hole.profile.bottom_depth.max():.3g}" for hole in found.holes}, key=float)

@@ -44,14 +44,20 @@ class Findings:
     def several(self) -> bool:
         return len(self.holes) + len(self.refused) > 1
 
-    def assumed(self, hole: Borehole) -> pd.Series:
-        """For each layer that counts, what was assumed, and which of its values the reader doubts."""
+    def doubtful(self, hole: Borehole) -> pd.Series:
+        """For each layer that counts, the quantities whose value, its own or borrowed, the reader doubts."""
         doubts = self.reading.doubts if self.reading else {}
 
-        def doubted(rows: list[float]) -> list[str]:
-            return [f"its {words(name)} is doubtful" for name in doubts if {*rows} & {*doubts[name]}]
+        def of(layer: pd.Series) -> list[str]:
+            source = {name: layer["sources"].get(name, layer["rows"]) for name in doubts}
+            return [words(name) for name in doubts if {*source[name]} & {*doubts[name]}]
 
-        return (hole.profile["assumed"] + hole.profile["rows"].map(doubted)).loc[hole.tested.layers.index]
+        return hole.profile.loc[hole.tested.layers.index].apply(of, axis="columns")
+
+    def assumed(self, hole: Borehole) -> pd.Series:
+        """For each layer that counts, what was assumed and what is doubtful."""
+        doubts = self.doubtful(hole).map(lambda names: [f"its {name} is doubtful" for name in names])
+        return hole.profile["assumed"].loc[doubts.index] + doubts
 
     def remarks(self, notes: Iterable[str]) -> str:
         """Each of the model's remarks in the `notes` of some slices, once, less its standing caveat."""

@@ -1,12 +1,14 @@
 """The sections of the heave report that are words and tables."""
 
+import re
 from collections.abc import Callable
 from math import isfinite
+from textwrap import shorten
 
 import pandas as pd
 
 from swelllib import plots
-from swelllib._vocabulary import QUANTITIES, bullets, listed
+from swelllib._vocabulary import QUANTITIES, bullets, label_columns, listed
 from swelllib.heave import Borehole
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._heave.answer import answer
@@ -39,8 +41,9 @@ def show_profile(found: Findings) -> None:
     def assumed(hole: Borehole) -> pd.DataFrame:
         table = hole.profile[["top_depth", "bottom_depth"]].round(2).rename(columns=_LABELS)
         table["Rows"] = hole.profile["rows"].map(lambda rows: ", ".join(map(str, rows)))
-        table["Assumed"] = found.assumed(hole).str.join("; ")
-        return table.dropna().replace("", "nothing")
+        table["Described as"] = hole.profile.apply(_description, axis="columns")
+        table["Assumed"] = found.assumed(hole).str.join("; ").replace("", "nothing")
+        return table.dropna(subset="Assumed")
 
     def values(hole: Borehole) -> pd.DataFrame:
         table = hole.heave.layers
@@ -75,6 +78,13 @@ def show_layers(found: Findings) -> None:
         return table
 
     _show_each(found, shares)
+
+
+def _description(layer: pd.Series) -> str | None:
+    """What the file says of a layer in words, so that a sand that took a clay's limits can be seen."""
+    cells = layer.drop([*label_columns(layer.index)["site"], "non_plastic"], errors="ignore")
+    texts = [cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]{3}", cell)]
+    return shorten("; ".join(texts), 70, placeholder="…") or None
 
 
 def _shares(hole: Borehole) -> pd.DataFrame:
