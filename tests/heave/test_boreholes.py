@@ -69,6 +69,11 @@ def test_each_hole_has_its_own_heave_and_the_worst_leads(saved):
     assert [layer["assumed"] for layer in found["layers"]] == [[], []]
 
 
+def test_one_sample_gives_the_heave_worked_out_on_paper(saved):
+    # Livneh's swelling pressure is 260.1 kPa. From 12 to 67 kPa the mean strain is 4.844 %, over 3 m.
+    assert saved(SAMPLES + "A,0.9,75,27,19,1.57", active_depth=3)["heave_mm"] == pytest.approx(145.3, abs=0.1)
+
+
 def test_no_public_function_stacks_holes(reading):
     table = reading(THICKNESSES).table
     for stack in (lambda: estimate(table, MODEL), lambda: from_tests(table.assign(swelling_strain=2))):

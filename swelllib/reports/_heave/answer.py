@@ -150,7 +150,7 @@ def _assumptions(found: Findings) -> Iterator[str]:
     if some := sum(assumed):
         yield f"Assumptions were made in {some:,} of {count(len(assumed), 'layer')}: the report lists them."
     if where := _places(found, lambda h: [n for n, names in found.doubtful(h).items() if names]):
-        yield f"**There is a doubtful value in {where}, so the heave there may be too low.** See the warnings."
+        yield f"**There is a doubtful value in {where}**, so the heave there may be too low."
     if where := _places(found, lambda h: h.tested.slices.query("inert").layer.unique()):
         yield f"Taken not to swell: {where}."
     depths = sorted({f"{hole.profile.bottom_depth.max():.3g}" for hole in found.holes}, key=float)

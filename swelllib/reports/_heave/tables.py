@@ -8,7 +8,7 @@ from textwrap import shorten
 import pandas as pd
 
 from swelllib import plots
-from swelllib._vocabulary import QUANTITIES, bullets, label_columns, listed
+from swelllib._vocabulary import QUANTITIES, bullets, label_columns, listed, rows_of
 from swelllib.heave import Borehole
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reports._heave.answer import answer
@@ -16,8 +16,7 @@ from swelllib.reports._heave.charts import draw_holes
 from swelllib.reports._heave.findings import Findings, routes
 
 _OPEN_ROWS = 40
-_LABELS = {name: plots.label(name) for name in QUANTITIES}
-_LABELS |= {"top_depth": "From [m]", "bottom_depth": "To [m]", "vertical_stress": "Test load [kPa]"}
+_LABELS = {name: plots.label(name) for name in QUANTITIES} | {"vertical_stress": "Test load [kPa]"}
 _SETTINGS = {
     "footing_width": "Footing width [m]",
     "footing_length": "Footing length [m]",
@@ -39,11 +38,11 @@ def show_profile(found: Findings) -> None:
     """What was read, the layers as they were used with what was assumed, and the design."""
 
     def assumed(hole: Borehole) -> pd.DataFrame:
-        table = hole.profile[["top_depth", "bottom_depth"]].round(2).rename(columns=_LABELS)
-        table["Rows"] = hole.profile["rows"].map(lambda rows: ", ".join(map(str, rows)))
-        table["Described as"] = hole.profile.apply(_description, axis="columns")
-        table["Assumed"] = found.assumed(hole).str.join("; ").replace("", "nothing")
-        return table.dropna(subset="Assumed")
+        said = found.assumed(hole).str.join("; ").replace("", "nothing")
+        layers = hole.profile.loc[said.index]
+        depths = layers.top_depth.map("{:.2f} to ".format) + layers.bottom_depth.map("{:.2f}".format)
+        said = layers.apply(_source, axis="columns") + " Assumed: " + said + "."
+        return pd.DataFrame({"Depth [m]": depths, "Source and assumptions": said})
 
     def values(hole: Borehole) -> pd.DataFrame:
         table = hole.heave.layers
@@ -80,11 +79,11 @@ def show_layers(found: Findings) -> None:
     _show_each(found, shares)
 
 
-def _description(layer: pd.Series) -> str | None:
-    """What the file says of a layer in words, so that a sand that took a clay's limits can be seen."""
+def _source(layer: pd.Series) -> str:
+    """A layer's rows and their description, so that a sand that took a clay's limits can be seen."""
     cells = layer.drop([*label_columns(layer.index)["site"], "non_plastic"], errors="ignore")
     texts = [cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]{3}", cell)]
-    return shorten("; ".join(texts), 70, placeholder="…") or None
+    return shorten(", ".join([rows_of(layer["rows"]).capitalize(), *texts]), 90, placeholder="…") + "."
 
 
 def _shares(hole: Borehole) -> pd.DataFrame:
