@@ -115,6 +115,7 @@ def _explain(samples: pd.DataFrame) -> None:
     foundations of houses. Its modified plasticity index is the plasticity index (PI) times the share of the
     soil that passes the 425 µm sieve. The potential is high from {high} %, medium from {medium} % and low
     from {low} %. Below that, or with {LEAST_FINES} % of fines or less, a soil counts as not shrinkable.
+    A doubtful sieve result is not used. In place of a doubtful PI we use LL - PL, if that is larger.
 
     The **class** is that of the fine part of the soil on Casagrande's chart, in the Unified Soil
     Classification System. Limits alone cannot tell an organic soil from a silt.

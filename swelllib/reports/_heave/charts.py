@@ -19,6 +19,7 @@ def draw_holes(found: Findings) -> None:
     holes = found.holes[:_MOST_HOLES]
     width, places = min(10.5, 4.5 + 0.7 * len(holes)), np.arange(len(holes))
     figure, (bars, ground) = plots.panels(1, 2, size=(width, 5.8), sharex=True, height_ratios=[2, 3])
+    bars.bar(places, [hole.heave.predicted for hole in holes], 0.6, color="0.8")  # left grey if by tests
     modelled = _table({at: hole.by_model for at, hole in enumerate(holes) if hole.by_model})
     if len(modelled):
         bars.bar(modelled.index, modelled.predicted, 0.6, color="C5", label=MODEL)
@@ -29,7 +30,6 @@ def draw_holes(found: Findings) -> None:
         if np.isfinite(heaves).any():
             bars.plot(places + shift, heaves, style, label=name)
     bars.set(ylabel="Heave [mm]", title=f"(a) Heave{found.example_note}")
-    bars.update_datalim([(0, 0)])
 
     most = max(0.1, *(hole.heave.slices.predicted.quantile(0.98) for hole in holes))
     for at, hole in enumerate(holes):
