@@ -29,15 +29,10 @@ def homework(
     ),
 ) -> None:
     """Make a homework sheet for each student, and the lecturer's key."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from swelllib._running.homework import class_list, write
 
     source = (notebook or NOTEBOOKS / "homework" / "problem_set.ipynb").resolve()
     listed = class_list(students, column, sheet or ())
-    with Progress(console=Console(stderr=True), refresh_per_second=2) as progress:
-        task = progress.add_task("Making sheets", total=len(listed))
-        write(source, listed, seed, out, finished=lambda: progress.advance(task))
+    write(source, listed, seed, out)
     print(f"Sheets to hand out: {len(listed)}, in {out.resolve() / 'sheets'}")
     print(f"The key, for you only: {out.resolve() / 'key.csv'}")

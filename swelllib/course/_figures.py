@@ -1,10 +1,10 @@
 """Figures that a student works with: sliders to move, or a guess to make. A batch run gets still ones."""
 
-import inspect
 import sys
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from html import escape
+from inspect import signature
 from io import BytesIO
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,8 @@ from swelllib._vocabulary import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_PROMPT = '<summary style="cursor:pointer"><b>Make your guess, then click here for the figure.</b></summary>'
 
 
 def explore(
@@ -24,9 +26,7 @@ def explore(
     """
     from swelllib import plots, prose
 
-    defaults = {
-        key: p.default for key, p in inspect.signature(draw).parameters.items() if p.default != p.empty
-    }
+    defaults = {name: p.default for name, p in signature(draw).parameters.items() if p.default != p.empty}
     if missing := [key for key in ranges if key not in defaults]:
         raise InputError(f"To have a slider, {', '.join(missing)} must be an argument with a default value.")
     if _is_live():
@@ -50,30 +50,24 @@ def reveal(figure: "Figure", name: str, caption: str) -> None:
     if not _is_live():
         plots.show(figure, name, caption)
         return
-    prompt = (
-        '<summary style="cursor:pointer"><b>Make your guess, then click here for the figure.</b></summary>'
-    )
-    page = f"<details>{prompt}{as_html(figure, caption)}<p>{escape(caption)}</p></details>"
+    page = f"<details>{_PROMPT}{as_html(figure, caption)}<p>{escape(caption)}</p></details>"
     display({"text/html": page, "text/plain": f"<Figure {name}>"}, raw=True)
 
 
 def as_html(figure: "Figure", description: str) -> str:
     """`figure` as an image in a page. The figure is closed."""
+    png, width = _image(figure)
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    return f'<img src="{source}" width="{width}" style="max-width:100%" alt="{escape(description)}">'
+
+
+def _image(figure: "Figure") -> tuple[bytes, int]:
+    """`figure` as a PNG file, and its width on the page. The figure is closed."""
     import matplotlib.pyplot as plt
 
     plt.close(figure)
-    source = f"data:image/png;base64,{b64encode(_png(figure)).decode()}"
-    return f'<img src="{source}" width="{_width(figure)}" style="max-width:100%" alt="{escape(description)}">'
-
-
-def _png(figure: "Figure") -> bytes:
-    image = BytesIO()
-    figure.savefig(image, format="png")
-    return image.getvalue()
-
-
-def _width(figure: "Figure") -> int:
-    return round(figure.get_figwidth() * 90)
+    figure.savefig(png := BytesIO(), format="png")
+    return png.getvalue(), round(figure.get_figwidth() * 90)
 
 
 def _is_live() -> bool:
@@ -106,7 +100,7 @@ def _show_sliders(draw: Callable[..., "Figure"], settings: Mapping[str, tuple[fl
     def redraw(_: object = None) -> None:
         try:
             figure = draw(**{key: slider.value for key, slider in sliders.items()})
-            picture.value, picture.width, trouble.value = _png(figure), _width(figure), ""
+            (picture.value, picture.width), trouble.value = _image(figure), ""
         except Exception as error:  # raised in a callback, it would reach only the log
             trouble.value = f"Cannot draw this. {type(error).__name__}: {error}"
         finally:

@@ -6,6 +6,7 @@ The answers are kept in answers.toml beside this file, so that a student's noteb
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from math import isclose
 from pathlib import Path
@@ -58,23 +59,23 @@ def check(exercise: str, answer: object) -> Feedback:
     try:
         if isinstance(answer, str | list | tuple | set | dict):
             plain(str(answer))  # refuses one that is too long
-        if _is_blank(answer) or (
-            "cases" in key and callable(answer) and answer(*key["cases"][0][:-1]) is ...
-        ):
-            return Feedback(False, _UNANSWERED)
-        fault = _MARKERS[key["kind"]](answer, key)
+        fault = _UNANSWERED if _is_blank(answer) else _MARKERS[key["kind"]](answer, key)
     except InputError as error:
         return Feedback(False, f"Not yet. {error}")
     except Exception as error:  # a student's function may raise anything, and the lesson must go on
         fault = f"Trying your answer gave {type(error).__name__}: {error}. {key.get('hint', '')}".strip()
         return Feedback(False, f"Not yet. {fault}")
-
-    def picture() -> str:
-        figure = tried(read.names(answer, _spellings(key)), key).figure()
-        return as_html(figure, "The tests as groups of your list, and the error of each test.")
-
+    if fault == _UNANSWERED:
+        return Feedback(False, fault)
     message = f"Not yet. {fault}" if fault else f"Right. {key['lesson']}"
-    return Feedback(not fault, message, picture if key["kind"] == "variables" else str)
+    return Feedback(not fault, message, partial(_picture, answer, key))
+
+
+def _picture(answer: object, key: _Key) -> str:
+    if key["kind"] != "variables":
+        return ""
+    figure = tried(read.names(answer, _spellings(key)), key).figure()
+    return as_html(figure, "The tests as groups of your list, and the error of each test.")
 
 
 def _is_blank(answer: object) -> bool:
@@ -85,38 +86,34 @@ def _is_blank(answer: object) -> bool:
 
 def _number(answer: object, key: _Key) -> str | None:
     value, right = read.number(answer, key.get("unit", "-")), key["answer"]
-
-    def near(other: float) -> bool:
-        return isclose(value, other, rel_tol=key.get("tolerance", 0.01))
-
-    if near(right):
-        return None
-    slips = [
+    known = [
+        (right, None),
         *key.get("mistakes", []),
         (-right, "The sign is wrong."),
         (1 / right, "That is upside down."),
         (right * 100, "That is 100 times too large: a percentage where a fraction belongs?"),
         (right / 100, "That is 100 times too small: a fraction where a percentage belongs?"),
         *(
-            (right * 1000.0**k, "That is out by a power of 1,000: check the prefixes.")
-            for k in (-2, -1, 1, 2)
+            (right * k, "That is out by a power of 1,000: check the prefixes.")
+            for k in (1e-6, 1e-3, 1e3, 1e6)
         ),
     ]
+    for other, fault in known:
+        if isclose(value, other, rel_tol=key.get("tolerance", 0.01)):
+            return fault
     side = "high" if value > right else "low"
-    verdict = (
-        f"a little too {side}: did you round early?"
-        if isclose(value, right, rel_tol=0.08)
-        else f"too {side}."
-    )
-    otherwise = f"That is {verdict} {key['hint']}"
-    return next((why for wrong, why in slips if near(wrong)), otherwise)
+    if isclose(value, right, rel_tol=0.08):
+        return f"That is a little too {side}: did you round early? {key['hint']}"
+    return f"That is too {side}. {key['hint']}"
 
 
 def _function(answer: object, key: _Key) -> str | None:
     if not callable(answer):
         return "Pass the function itself: its name, with no brackets after it."
     for case, (*arguments, right) in enumerate(key["cases"]):
-        if (returned := answer(*arguments)) is None:
+        if (returned := answer(*arguments)) is ...:
+            return _UNANSWERED
+        if returned is None:
             return "Your function gives nothing back. End it with return and the result."
         value = read.number(returned, key.get("unit", "-"))
         mistakes = [] if case else key["mistakes"]  # their values are those of the first case
@@ -155,14 +152,12 @@ def _formula(answer: object, key: _Key) -> str | None:
     fault = _mismatch(problem.dimension(product), dimension(key["unit"]), product, key)
     if fault or "answer" not in key:  # dimensions alone leave the factor open
         return fault
-    if product == (right := problem.group(key["answer"])):
-        return (
-            None
-            if isclose(factor, 1)
-            else f"The powers are right, but not the factor in front. {key['hint']}"
+    if product != (right := problem.group(key["answer"])):
+        fault = (
+            "That is upside down." if product == right**-1 else "The dimension is right, but not the powers."
         )
-    fault = "That is upside down." if product == right**-1 else "The dimension is right, but not the powers."
-    return f"{fault} {key['hint']} Your answer was read as {product}."
+        return f"{fault} {key['hint']} Your answer was read as {product}."
+    return None if isclose(factor, 1) else f"The powers are right, but not the factor in front. {key['hint']}"
 
 
 def _groups(answer: object, key: _Key) -> str | None:

@@ -7,11 +7,12 @@ the answer is only marked, and the student is shown how it was read.
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, pi
 
 from swelllib._vocabulary import InputError
+from swelllib.pi import Group
 
 _LONGEST = 500
 _GREEK = {
@@ -48,14 +49,13 @@ class Product:
     """A number times powers of names."""
 
     factor: float = 1.0
-    powers: Mapping[str, Fraction] = field(default_factory=dict)
+    powers: Group = Group({})  # noqa: RUF009 (a Group cannot change)
 
     def __mul__(self, other: "Product") -> "Product":
-        sums = {n: self.powers.get(n, 0) + other.powers.get(n, 0) for n in (*self.powers, *other.powers)}
-        return Product(self.factor * other.factor, {n: Fraction(p) for n, p in sums.items() if p})
+        return Product(self.factor * other.factor, self.powers * other.powers)
 
     def __pow__(self, exponent: Fraction) -> "Product":
-        return Product(self.factor ** float(exponent), {n: p * exponent for n, p in self.powers.items()})
+        return Product(self.factor ** float(exponent), self.powers**exponent)
 
     def __truediv__(self, other: "Product") -> "Product":
         return self * other ** Fraction(-1)
@@ -98,7 +98,7 @@ def read_product(text: str, spellings: Mapping[str, str]) -> Product:
     Factors side by side belong together, so that all of `L^2 T^2` divides in `M/L^2 T^2`.
 
     >>> read_product("2 M/L^2T^2", {name: name for name in "MLT"})
-    Product(factor=2.0, powers={'M': Fraction(1, 1), 'L': Fraction(-2, 1), 'T': Fraction(-2, 1)})
+    Product(factor=2.0, powers=M/(L^2*T^2))
     """
     tokens: list[str] = []
     for token in _TOKEN.finditer(text):
@@ -197,4 +197,4 @@ def _atom(tokens: list[str]) -> Product:
             return _atom(tokens) / _atom(tokens)
         case "pi":
             return Product(pi)
-    return Product(float(token)) if token[0] in "0123456789." else Product(powers={token: Fraction(1)})
+    return Product(float(token)) if token[0] in "0123456789." else Product(powers=Group({token: 1}))

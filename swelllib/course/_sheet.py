@@ -8,7 +8,7 @@ from contextlib import suppress
 from html import unescape
 from math import inf, isclose
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from zlib import crc32
 
 from swelllib._vocabulary import InputError
@@ -57,23 +57,18 @@ def _fingerprint(source: str) -> str:
     return f"{crc32(ascii(''.join(_without_comments(source).split())).encode()):x}"
 
 
-class _Cell(NamedTuple):
-    code: str
-    order: float  # in which the cells were run
-    outputs: list[tuple[str, list[str]]]  # the text of each, and the fingerprints that `Answers` gave it
+class _Cell:
+    """A code cell of a notebook's file."""
 
-
-def _cell(cell: dict[str, Any]) -> _Cell:
-    outputs = [
-        (
-            "".join(output.get("text") or output.get("data", {}).get("text/plain", "")),
-            output.get("metadata", {}).get("swelllib", {}).get("ran", "").split(),
-        )
-        for output in cell.get("outputs", [])
-    ]
-    return _Cell(
-        _without_comments("".join(cell["source"])), float(cell.get("execution_count") or inf), outputs
-    )
+    def __init__(self, cell: dict[str, Any]) -> None:
+        self.code = _without_comments("".join(cell["source"]))
+        self.order = float(cell.get("execution_count") or inf)
+        self.outputs: list[
+            tuple[str, list[str]]
+        ] = []  # each text, and the fingerprints that `Answers` gave it
+        for output in cell.get("outputs", []):
+            text = "".join(output.get("text") or output.get("data", {}).get("text/plain", ""))
+            self.outputs.append((text, output.get("metadata", {}).get("swelllib", {}).get("ran", "").split()))
 
 
 class Sheet:
@@ -84,11 +79,12 @@ class Sheet:
             raise InputError(f"it is larger than {_MOST_MEGABYTES} MB, which is the limit.")
         try:
             cells = json.loads(path.read_bytes())["cells"]
-            self._cells = [_cell(cell) for cell in cells if cell["cell_type"] == "code"]
+            self._cells = [_Cell(cell) for cell in cells if cell["cell_type"] == "code"]
         except (ArithmeticError, AttributeError, LookupError, OSError, RecursionError, TypeError, ValueError):
             raise InputError("it cannot be read as a Jupyter notebook.") from None
         shown = "\n".join(text for cell in self._cells for text, _ in cell.outputs)
-        name, seed = [*_RUN_FOR.findall(unescape(re.sub("</?span>", "", shown))), ("", "")][0]
+        said = _RUN_FOR.search(unescape(re.sub("</?span>", "", shown)))
+        name, seed = said.groups() if said else ("", "")
         self.student, self.seed = self._setting("student") or name, seed or self._setting("seed")
         self.run_for = "the example" if "These numbers are only an example" in shown else name or self.student
 
@@ -109,9 +105,7 @@ class Sheet:
             for text in line.findall(output)
         ]
         stored.sort(key=lambda found: (bool(found[2]), bool(found[1])))  # a student may print them too
-        written = [
-            at for at, cell in enumerate(self._cells) if re.search(f"[\"']{re.escape(part)}", cell.code)
-        ]
+        written = [at for at, c in enumerate(self._cells) if re.search(f"[\"']{re.escape(part)}", c.code)]
         if not written:
             return "", "Deleted"
         if not stored:

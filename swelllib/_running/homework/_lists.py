@@ -4,7 +4,7 @@ import csv
 import re
 import sys
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from io import StringIO
 from pathlib import Path
@@ -15,16 +15,7 @@ from swelllib.reading import Remarks, content_of, decode, read_sheets
 
 _Rows = dict[int, list[str]]  # by the number that the user sees
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_USUAL_HEADERS = {
-    "student",
-    "students",
-    "name",
-    "full name",
-    "student name",
-    "id",
-    "student id",
-    "student number",
-}
+_USUAL_HEADERS = "students?|(full |student )?name|(student )?id|student number"
 _DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$")
 
 
@@ -88,11 +79,12 @@ def _distinct(students: list[str]) -> list[str]:
 
 def _records(path: Path, column: str, sheets: Sequence[str] = ()) -> Iterator[tuple[str, dict[str, str]]]:
     """Each row under the header that has `column`: its cell there, and its other cells by their headers."""
-    wanted = {identity(column)} if column else _USUAL_HEADERS
+    wanted = re.escape(identity(column)) if column else _USUAL_HEADERS
     for rows in _tables(content_of(path), wanted, sheets):
         top = _header(rows, wanted)
         headers = rows[top] if top else max(rows.values(), key=_width, default=[])
-        if len(found := [at for at, header in enumerate(headers) if identity(header) in wanted]) != 1:
+        found = [at for at, header in enumerate(headers) if re.fullmatch(wanted, identity(header))]
+        if len(found) != 1:
             fault = f"it needs one column {column!r}" if column else "name the students' column with --column"
             raise InputError(
                 f"{fault}. Its header has: {', '.join(filter(None, headers))[:300] or 'nothing'}. "
@@ -111,13 +103,13 @@ def _width(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
-def _header(rows: _Rows, wanted: Collection[str]) -> int:
-    """The number of the widest row that has a `wanted` header, or 0. The rows above it are titles."""
-    having = [number for number, row in rows.items() if any(identity(cell) in wanted for cell in row)]
+def _header(rows: _Rows, wanted: str) -> int:
+    """The number of the widest row with a header that matches `wanted`, or 0. The rows above are titles."""
+    having = [n for n, row in rows.items() if any(re.fullmatch(wanted, identity(cell)) for cell in row)]
     return max(having, key=lambda number: _width(rows[number]), default=0)
 
 
-def _tables(content: bytes, wanted: Collection[str], sheets: Sequence[str]) -> list[_Rows]:
+def _tables(content: bytes, wanted: str, sheets: Sequence[str]) -> list[_Rows]:
     if not content.startswith(_WORKBOOKS):
         return [_split(_text(content), wanted)]
     grids = {name: grid.rows for name, grid in read_sheets(content, list(sheets))[0].items()}
@@ -127,7 +119,7 @@ def _tables(content: bytes, wanted: Collection[str], sheets: Sequence[str]) -> l
     return [grids[name] for name in (grids if sheets else having or list(grids)[:1])]
 
 
-def _split(text: str, wanted: Collection[str]) -> _Rows:
+def _split(text: str, wanted: str) -> _Rows:
     """The cells of `text`. The reader tells a delimiter by the numbers, and a class list may have none."""
     choices: dict[str, _Rows] = {}
     for delimiter in ",;\t|":

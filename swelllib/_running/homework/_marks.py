@@ -33,16 +33,16 @@ def mark(folder: Path, key_file: Path, tolerance: float) -> tuple[list[Row], lis
     if not handed:
         raise InputError(f"{folder} holds no notebook that can be read. Unpack any zip file first.")
     own = {student: handed.pop(identity(student), {}) for student in key}
-    for name, sheet in (item for sheets in handed.values() for item in sheets.items()):
-        fault = f"{sheet.student[:80]!r} is not on the list" if sheet.student else "it names no student"
-        unmarked.append(f"{name}: {fault}.")
+    for sheets in handed.values():
+        for name, sheet in sheets.items():
+            fault = f"{sheet.student[:80]!r} is not on the list" if sheet.student else "it names no student"
+            unmarked.append(f"{name}: {fault}.")
     rows = [_row(student, key[student], own[student], tolerance / 100) for student in key]
     for student, row in zip(key, rows, strict=True):
         if not own[student]:
             alike = [name for near in get_close_matches(identity(student), handed) for name in handed[near]]
-            row["note"] = (
-                "Missing: no sheet has this name." + f" A similar name is in {listed(alike)}." * any(alike)
-            )
+            hint = f" A similar name is in {listed(alike)}." if alike else ""
+            row["note"] = f"Missing: no sheet has this name.{hint}"
     return rows, sorted(unmarked)
 
 

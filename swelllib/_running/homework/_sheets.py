@@ -1,7 +1,8 @@
 """One homework sheet for each student on a class list, and the lecturer's key."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,10 @@ from swelllib._running.student import without_solutions
 from swelllib._vocabulary import InputError, csv_files, csv_text
 
 
-def _sheet_names(students: Sequence[str]) -> list[Path]:
+def _sheet_name(number: int, student: str) -> Path:
     """Numbered, since two names may differ only in what a file's name cannot hold."""
-    words = ("_".join(re.findall(r"\w+", student))[:40] for student in students)
-    return [Path("sheets", f"{number:03}_{word}.ipynb") for number, word in enumerate(words, 1)]
+    words = "_".join(re.findall(r"\w+", student))[:40]
+    return Path("sheets", f"{number:03}_{words}.ipynb")
 
 
 def _key(cells: list[Any], source: Path) -> dict[str, str]:
@@ -28,12 +29,12 @@ def _key(cells: list[Any], source: Path) -> dict[str, str]:
     return key
 
 
-def write(
-    source: Path, students: Sequence[str], seed: int, out: Path, finished: Callable[[], None] = lambda: None
-) -> None:
+def write(source: Path, students: Sequence[str], seed: int, out: Path) -> None:
     """Run `source` for each student. Their sheets go in `out`/sheets, and the answers in `out`/key.csv."""
     import nbformat
     import pandas as pd
+    from rich.console import Console
+    from rich.progress import track
 
     from swelllib._running.kernels import Kernels
 
@@ -41,18 +42,14 @@ def write(
         nbformat.read(source, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise InputError(f"{source} is not a Jupyter notebook.") from None
-    sheets, rows = _sheet_names(students), []
+    sheets, rows = {_sheet_name(number, name): name for number, name in enumerate(students, 1)}, []
     with staging(out, "homework", expected=[Path("key.csv"), *sheets]) as folder:
-        kernels = Kernels(warm=len(students) > 1)
-        try:
-            for student, sheet in zip(students, sheets, strict=True):
+        with closing(Kernels(warm=len(students) > 1)) as kernels:
+            for sheet, student in track(sheets.items(), "Making sheets", console=Console(stderr=True)):
                 parameters = {"student": student, "seed": seed}
                 notebook = execute(source, folder / sheet, parameters, cwd=source.parent, kernels=kernels)
                 rows.append({**parameters, "sheet": sheet.name, **_key(notebook.cells, source)})
                 notebook.cells = without_solutions(notebook.cells)
                 nbformat.write(notebook, folder / sheet)
-                finished()
-        finally:
-            kernels.close()
         for name, content in csv_files("key.csv", csv_text(pd.DataFrame(rows))).items():
             (folder / name).write_bytes(content)
