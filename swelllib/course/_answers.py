@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from fractions import Fraction
 from math import isfinite, nan, tau
 from typing import Any
 
@@ -78,7 +77,7 @@ def _written_number(text: str, unit: str) -> float:
         raise ValueError(text) from None
     if not given:
         return value
-    theirs, ours = read_unit(given), read_unit(unit)
+    theirs, ours = read_unit(given.strip()), read_unit(unit)
     if (factor := theirs.factor_to(ours)) is None:
         raise InputError(f"The unit {given.strip()!r} has the wrong dimension for this answer.")
     # A rate with no angle in its unit, such as 1/min or Hz, counts whole turns and not radians.
@@ -113,20 +112,15 @@ def base_dimension(answer: object) -> Dimension:
     """
     text = _NO_DIMENSION.sub("1", _right_side(str(answer)))  # a Dimension prints as "M L^-3"
     letters = set(re.findall("[A-Za-z]", text.replace("frac", "")))
+    readers = [dimension, _product_of_dimensions]
     if letters != {"m"} and letters <= set("MLTmlt"):  # m alone is a metre
         text = re.sub("[mlt]", lambda base: base[0].upper(), text)
-        readers = [_product_of_dimensions, dimension]
-    else:
-        readers = [dimension, _product_of_dimensions]
-    for reader in readers:
-        with suppress(InputError):
-            # A force is not yet broken down into mass, length and time.
-            if (
-                text
-                and not re.search("F|force", text)
-                and (found := reader(text)).keys() <= {*_BASES.values()}
-            ):
-                return found
+        readers.reverse()
+    if text and not re.search("F|force", text):  # a force is not yet broken down into M, L and T
+        for reader in readers:
+            with suppress(InputError):
+                if (found := reader(text)).keys() <= {*_BASES.values()}:
+                    return found
     raise InputError(
         'Give the dimension as powers of M, L and T, such as "M L^2 T^-1", or as "1" if there is none.'
     )
@@ -152,7 +146,7 @@ def _one_side(text: str, spellings: Spellings) -> Product:
     product = read_product(text, {**spellings, **constants})
     if not product.factor:
         raise InputError("That comes to zero.")
-    powers = {name: power for name, power in product.powers.items() if name != "constant"}
+    powers = Group({**product.powers, "constant": 0})
     return Product(nan if "constant" in product.powers else product.factor, powers)
 
 
@@ -186,10 +180,10 @@ def formula(answer: Any, spellings: Spellings, target: str) -> tuple[float, Grou
         text = target + text[1:]  # the student's own letter for it, as in c^2 = ...
     product = _as_one(text, spellings)
     if _EQUALS.search(text) and (power := product.powers.get(target)):
-        product = Product(powers={target: Fraction(1)}) / product ** (1 / power)
+        product = Product(powers=Group({target: 1})) / product ** (1 / power)
     if product.factor.real < 0 or isinstance(product.factor, complex):
         raise InputError("The sign is wrong: the quantity asked for is positive.")
-    return product.factor, Group(product.powers)
+    return product.factor, product.powers
 
 
 def _items(answer: Any) -> list[Any]:
@@ -215,16 +209,15 @@ def groups(answer: Any, spellings: Spellings) -> list[Group]:
     >>> groups("Π₁ = F/μvD, Re = ρvD/μ", {name: name for name in ["F", "mu", "v", "D", "rho"]})
     [F/(mu*v*D), rho*v*D/mu]
     """
-    return [
-        _group(item) if isinstance(item, Mapping) else Group(_as_one(item, spellings).powers)
-        for item in _items(answer)
-    ]
+    items = _items(answer)
+    return [_group(item) if isinstance(item, Mapping) else _as_one(item, spellings).powers for item in items]
 
 
 def names(answer: Any, spellings: Spellings) -> list[str]:
     """The variables named in a list or in a text."""
     text = ", ".join(map(str, _items(answer)))
     for name in spellings:
-        text = text.replace(name.replace("_", " "), name)
+        if "_" in name:  # as in "Void ratio" or "void-ratio"
+            text = re.sub(name.replace("_", "[ -]"), name, text, flags=re.IGNORECASE)
     words = re.findall(r"\w+", text)
     return [name for word in words for name in read_product(word, spellings).powers]

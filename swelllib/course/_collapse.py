@@ -18,8 +18,8 @@ class Collapse:
     """How nearly `tests` follow one law in the dimensionless `groups` of the variables in `units`.
 
     The first variable is the target, and all values are positive. The law is a quadratic in the groups'
-    logarithms, and each test is predicted by a fit to the others. `scatter` is the root mean square error, in
-    percent of the target. It is infinite if the target can enter no group.
+    logarithms, and each test is predicted by a fit to the others. `scatter` is the root mean square error of
+    the target's logarithm, given as a percentage of the target. It is infinite if that can enter no group.
     """
 
     def __init__(self, tests: Mapping[str, Any], units: Mapping[str, str]) -> None:
@@ -27,9 +27,7 @@ class Collapse:
 
         analysis, self._target = analyse(units), next(iter(units))
         self.groups, self.unused, self.scatter = analysis.groups, analysis.unused, inf
-        sizes = {
-            name: read_unit(unit, name).to_si(np.asarray(tests[name], float)) for name, unit in units.items()
-        }
+        sizes = {name: read_unit(units[name], name).to_si(np.asarray(tests[name], float)) for name in units}
         if bad := [name for name in sizes if not np.all(sizes[name] > 0)]:
             raise InputError(f"Every value of {listed(bad)} must be above zero, to have a logarithm.")
         if self._target in self.unused:
@@ -92,32 +90,25 @@ def tried(names: Sequence[str], key: Mapping[str, Any]) -> Collapse:
 
 def effects(names: Sequence[str], key: Mapping[str, Any]) -> str | None:
     """What the first missing variable and each needless one do to the tests. None for a right list."""
-    target, *offered = key["variables"]
-    if unknown := [name for name in names if name not in offered]:
-        raise InputError(f"{unknown[0]!r} is not on offer. Choose the inputs from {listed(offered)}.")
+    target, *offered = variables = key["variables"]
+    if unknown := [name for name in names if name not in variables]:
+        raise InputError(f"{unknown[0]!r} is not in the table. Choose the inputs from {listed(offered)}.")
     right = min(key["answers"], key=lambda answer: len({*answer} ^ {*names}))
-    missing, needless = (
-        [n for n in a if n not in b] for a, b in [(right, names), (dict.fromkeys(names), right)]
-    )
+    missing = [name for name in right if name not in names]
+    needless = [name for name in offered if name in names and name not in right]
     best, said = tried(right, key).scatter, []
     for name in missing[:1]:
         without = tried([other for other in right if other != name], key).scatter
-        effect = f"the scatter rises from {_percent(best)} to {_percent(without)}"
+        effect = f"the scatter of a right list rises from {_percent(best)} to {_percent(without)}"
         effect = effect if without < inf else f"{target} can enter no group"
-        said.append(
-            f"You need {name}: take it off a right list, and {effect}. {key['variables'][name]['why']}"
-        )
+        said.append(f"You need {name}: without it, {effect}. {variables[name]['why']}")
         if needless and tried(names, key).scatter < min(without, 3 * best):
             said.append(f"Your scatter is low only because {name} varies too little here to show the gap.")
     if missing[1:]:
         said.append("Something else is missing too.")
     for name in needless:
         added = tried([*right, name], key)
-        effect = (
-            f"brings one more group, and the scatter goes from {_percent(best)} to {_percent(added.scatter)}"
-        )
-        effect = "can enter no group" if name in added.unused else effect
-        said.append(
-            f"You do not need {name}: added to a right list, it {effect}. {key['variables'][name]['why']}"
-        )
+        scatters = f"the scatter is {_percent(best)} without it, and {_percent(added.scatter)} with it"
+        effect = "can enter no group" if name in added.unused else f"brings one more group, and {scatters}"
+        said.append(f"You do not need {name}: added to a right list, it {effect}. {variables[name]['why']}")
     return "\n".join(said) or None

@@ -70,8 +70,8 @@ def test_the_check_says_and_draws_what_a_variable_did(exercise, answer, said):
     assert "<img" in feedback._repr_html_()
 
 
-def test_a_name_that_is_not_on_offer_is_told_the_offer():
-    assert "from void_ratio, porosity" in check("9.4", "swelling")._repr_html_()
+def test_a_name_that_is_not_in_the_table_is_told_the_choice():
+    assert "from void_ratio, porosity" in check("9.4", "time")._repr_html_()
 
 
 def test_the_lesson_offers_what_the_check_takes():

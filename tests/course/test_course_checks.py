@@ -178,10 +178,11 @@ AS_WRITTEN = {
         *["2.23 Hz", "2.23 rev/s", "134 r.p.m.", pint.Quantity(134, "1/min")],
     ],
     "8.1": ["t₀ = m/b", "m b⁻¹", "T = m/b", "b t0/m = 1", "2m/(2b)"],
-    "9.3": ["distance, central mass and G"],
+    "9.3": ["distance, central mass and G", ["Central Mass", "Distance", "G"], "G, M, r"],
+    "9.4": ["void-ratio, suction, stress", ["swelling", "Void ratio", "suction", "stress"]],
     "10.1": ["μℓ/(ρUk)", "mu L/rho U k", "(mu*U/k)/(rho*U^2/l)"],
     "10.2": ["120 Hz", "120/s", "7200 min^-1", "754 rad/s"],
-    "10.6": ["0.198 m³/s", "198 l/s", "198 litres per second"],
+    "10.6": [200, "0.198 m³/s", "198 l/s", "198 litres per second"],
     "10.7": ["1.9 h", "114 minutes"],
     "8.2": ["7.1 years", "62500 h"],
     "8.3": [
@@ -239,6 +240,7 @@ def test_an_answer_is_read_as_people_write_it(exercise, answer):
         ("10.1", "rho U k/(mu l)", "upside down"),
         *[("10.1", text, "not the powers") for text in ("mu/(rho U l)", "k/l^2")],
         ("10.1", "2 mu l/(rho U k)", "factor"),
+        ("10.5", 0.02157 * 5000 * 2**2 / (2 * 9.81), "loss of head"),
         ("8.4", 4e-10 / (2e-11 * 0.8), "upside down"),
     ],
 )
