@@ -65,6 +65,8 @@ def replicate(
     }
     failures = {path: error for path, error in stopped.items() if path not in refusals}
     findings = _gathered(workspace, [path for path in notebooks if path not in refusals], failures)
+    for row in findings.claims:  # a notebook that ran in part gives the same kind of reason
+        row["lack"] = _need(row["lack"], table.name) if row.get("lack") else ""
     originals, papers = claims.gather(), {path.parts[0] for path in notebooks}
     own, unjudged = claims.review(row for row in originals.claims if row["paper"] in papers)
     reasons = refusals | dict.fromkeys(failures, "Its notebook failed.")
