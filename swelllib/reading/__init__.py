@@ -29,7 +29,6 @@ from numpy.typing import ArrayLike
 from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate, words
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
-from swelllib.reading._derive import sources as _sources
 from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.encoding import decode
 from swelllib.reading._formats.workbook import read_sheets
@@ -110,11 +109,13 @@ def read(
     return Reading(
         name=path.name,
         sha256=hashlib.sha256(content).hexdigest(),
-        table=pd.DataFrame({column.name: column.values for column in found}, index=table.numbers),
+        table=pd.DataFrame({column.name: column.values for column in found}, index=table.rows),
         columns=pd.DataFrame({about: [getattr(column, about) for column in found] for about in described}),
         remarks=list(dict.fromkeys(table.remarks)),
         _samples=partial(read, path, sheet=more, columns=columns, constants=constants) if more else None,
-        doubts={c.name: table.numbers[c.doubted].tolist() for c in found if np.any(c.doubted)},
+        doubts={
+            name: table.rows[table.doubts[name]].tolist() for name in table.columns if name in table.doubts
+        },
     )
 
 
@@ -130,23 +131,16 @@ def load(
     try:
         reading = read(data)
     except InputError as error:
-        hint = (
-            " Give such options to `swelllib read`, and load the CSV that it writes."
-            if " --" in str(error)
-            else ""
-        )
-        raise InputError(f"{error}{hint}") from None
+        hint = " Give such options to `swelllib read`, and load the CSV that it writes."
+        raise InputError(f"{error}{hint if ' --' in str(error) else ''}") from None
     table, needs = reading.table, list(dict.fromkeys([*_listed(needs), *_listed(positive)]))
     if locate(data).resolve().parent != DATA:
         for remark in reading.remarks:
             if remark.level == "warning":
                 print(f"{reading.name}: {remark.text}")
-    if missing := [
-        QUANTITIES[name].header if name in QUANTITIES else name for name in needs if name not in table
-    ]:
-        raise InputError(
-            f"{reading.name} has no column for {', '.join(missing)}. It has {', '.join(table.columns)}."
-        )
+    if missing := [name for name in needs if name not in table]:
+        headers = ", ".join(QUANTITIES[name].header if name in QUANTITIES else name for name in missing)
+        raise InputError(f"{reading.name} has no column for {headers}. It has {', '.join(table.columns)}.")
     gaps = table[needs].isna()
     if (lacking := gaps.any(axis="columns")).any():
         names = " or ".join(gaps.columns[gaps.any()])

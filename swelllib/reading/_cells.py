@@ -1,7 +1,7 @@
 """One column of a file as it was written, and its numbers."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import nan
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from swelllib._vocabulary import InputError
 from swelllib.reading._convert import Floats
-from swelllib.reading._grid import Remarks, option, quoted, rows_text
+from swelllib.reading._grid import Grid, option, quoted, rows_text
 from swelllib.reading._numbers import is_missing, is_unusable, readings, with_unit
 
 Mask = NDArray[np.bool_]
@@ -28,13 +28,27 @@ class Cells:
     unit: str | None
     texts: list[str]
     rows: pd.Index
+    grid: Grid
+    at: int  # its position in the grid, from 1
     handle: str  # what names this column in a --column: its header, or #3 if that is not unique
-    places: Callable[[Iterable[int]], str] = rows_text  # where the cells of some rows stand in the file
+    given_name: str = ""  # by a --column
+    given_unit: str | None = None
     own_units: dict[int, str] = field(default_factory=dict)  # by row, for cells such as "120 kPa"
+
+    @property
+    def is_corrected(self) -> bool:
+        return bool(self.given_name or self.given_unit)
+
+    def places(self, rows: Iterable[int]) -> str:
+        """Where the cells of some rows stand in the file."""
+        return rows_text((self.grid.place(row, self.at - 1) for row in rows), self.grid.place_word)
 
     def where(self, rows: Iterable[int]) -> str:
         """The column and some of its cells, as a message names them."""
         return f"{quoted(self.header)}, {self.places(rows)}"
+
+    def warn(self, rows: Iterable[int], text: str) -> None:
+        self.grid.remarks.warn(f"Column {self.where(rows)}: {text}")
 
     def option(self, meaning: str) -> str:
         return option("--column", f"{self.handle}={meaning}")
@@ -87,30 +101,27 @@ class Cells:
         bare = self.with_texts({row: number for row, (number, _) in parts.items()})
         return replace(bare, own_units={row: unit for row, (_, unit) in parts.items()})
 
-    def numbers(self, context: "Context") -> Floats:
+    def numbers(self) -> Floats:
         """The values. A few words among them are left empty, but a column of words is refused."""
         prose = self.prose
-        if prose and 2 * len(prose) >= sum(map(bool, self.texts)) and not context.standard:
+        if prose and 2 * len(prose) >= sum(map(bool, self.texts)) and self.grid.standard is None:
             raise InputError(
                 f"column {self.where(prose)}: {quoted(next(iter(prose.values())))} is not a number. "
                 f"Correct or empty each such cell, or leave the whole column aside with {self.option(KEEP)}."
             )
-        values = self._with_decimal_mark(context)
+        values = self._with_decimal_mark()
         if self.words:
-            context.remarks.warn(
-                f"Column {self.where(self.words)}: left empty, since a cell such as "
-                f"{quoted(next(iter((prose or self.words).values())))} gives no value."
-            )
+            example = quoted(next(iter((prose or self.words).values())))
+            self.warn(self.words, f"left empty, since a cell such as {example} gives no value.")
         return values
 
-    def _with_decimal_mark(self, context: "Context") -> Floats:
+    def _with_decimal_mark(self) -> Floats:
         point, comma = self.both
         values = self.rough
         if not (doubtful := np.abs(point - comma) > 0).any():
             return values
-        marks = (
-            (set() if context.standard else marks_in([self])) or context.marks or self._usual_mark(doubtful)
-        )
+        own_marks = marks_in([self]) if self.grid.standard is None else set()
+        marks = own_marks or self.grid.marks or self._usual_mark(doubtful)
         if len(marks) != 1:
             first = int(doubtful.argmax())
             raise InputError(
@@ -121,7 +132,7 @@ class Cells:
         values[doubtful] = (point if "point" in marks else comma)[doubtful]
         if (grouped := doubtful & (np.abs(values) >= 1000)).any():
             first = int(grouped.argmax())
-            context.remarks.note(
+            self.grid.remarks.note(
                 f"Column {quoted(self.header)} has thousands separators: {quoted(self.texts[first])} "
                 f"in {self.places([self.rows[first]])} is read as {values[first]:g}."
             )
@@ -133,18 +144,9 @@ class Cells:
         return set() if (point[doubtful] >= 1000).any() or (point[~doubtful] >= 100).any() else {"point"}
 
 
-@dataclass
-class Context:
-    """What holds for every column of one reading."""
-
-    remarks: Remarks
-    raw: bool
-    standard: bool  # the format defines the headers, so that a fault lies in the cells and stops nothing
-    marks: set[str]  # the decimal marks that the file uses
-
-    def tolerates(self, wrong: Mask, among: Mask) -> bool:
-        """Whether the `wrong` cells are few enough to be slips, and not a fault of their whole column."""
-        return self.standard or bool(2 * wrong.sum() <= among.sum())
+def is_most(wrong: Mask, among: Mask) -> bool:
+    """Whether the `wrong` cells are too many to be slips, and so show a fault of their whole column."""
+    return bool(2 * wrong.sum() > among.sum())
 
 
 def marks_in(columns: Iterable[Cells]) -> set[str]:

@@ -1,7 +1,7 @@
 """Signs that a sheet is not what it is taken for: a second table, a misread symbol, other kinds of test."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
@@ -28,17 +28,15 @@ def check_one_table(measurements: Iterable[tuple[Cells, Quantity]]) -> None:
         )
 
 
-def check_water_content(columns: dict[str, Column], named: Collection[str], remarks: Remarks) -> None:
+def check_water_content(columns: dict[str, Column], remarks: Remarks) -> None:
     """Catch a "Wi" that is really wL."""
-    water, liquid, plastic, index = map(
-        columns.get, ("water_content", "liquid_limit", "plastic_limit", "plasticity_index")
-    )
-    if not (water and water.cells and plastic and index) or water.name in named:
+    water, plastic, index = map(columns.get, ("water_content", "plastic_limit", "plasticity_index"))
+    if not (water and water.cells and plastic and index) or water.cells.given_name:
         return
     apart = np.abs(water.values - plastic.values - index.values)
     if np.isfinite(apart).sum() > 1 and np.nanmax(apart) <= 1:
         said = f"Column {quoted(water.header)} equals PL + PI in every row, as a liquid limit does."
-        if not liquid and is_symbol(water.cells.name):
+        if "liquid_limit" not in columns and is_symbol(water.cells.name):
             option = option_for(water.cells, QUANTITIES[water.name])
             said += f" It is kept but not used. If it is the water content, add {option}."
             del columns[water.name]
@@ -53,14 +51,9 @@ def check_kinds_of_test(others: Iterable[Cells], has_swell: bool, remarks: Remar
         is_dose = len(stem(cells.name).split()) < 3 and mentions(cells.name, "additive")
         dosed = list(cells.rows[cells.rough > 0]) if is_dose else []
         if rows := dosed or _rows_naming(cells, "additive", "remoulded"):
-            remarks.warn(
-                f"Column {cells.where(rows)}: these specimens seem to be treated or remoulded. "
-                "They are read like the rest."
-            )
+            cells.warn(rows, "these specimens seem to be treated or remoulded. They are read like the rest.")
         if has_swell and (rows := _rows_naming(cells, "other_swell")):
-            remarks.warn(
-                f"Column {cells.where(rows)}: these seem not to be oedometer tests, but are read so."
-            )
+            cells.warn(rows, "these seem not to be oedometer tests, but are read so.")
         if has_swell and cells.has_numbers and key(cells.name) == "cbr":
             remarks.warn("The swell is taken as an oedometer's. Check that it is not that of the CBR test.")
 

@@ -8,37 +8,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swelllib import _vocabulary
-from swelllib._vocabulary import GRAVITY, InputError, Quantity
+from swelllib._vocabulary import GRAVITY, PURE_NUMBER, QUANTITIES, InputError, Quantity, read_unit
 
 Floats = NDArray[np.float64]
 # What a quantity really is when its unit is a ratio of volumes.
 BY_VOLUME = {"water_content": "volumetric_water_content", "swelling_strain": "volumetric_strain"}
 
 _STANDARD_GRAVITY = 9.80665  # defines the kilogram-force and the centimetre of water
-_PSF = 0.45359237 * _STANDARD_GRAVITY / 0.3048**2 / 1000  # in kPa
-_PURE = dict.fromkeys(_vocabulary.PURE_NUMBER | {"g/g", "kg/kg", "m/m", "mm/mm"}, 1.0)
-_DENSITIES = dict.fromkeys(("mg/m3", "g/cm3", "g/cc", "g/ml", "t/m3", "kg/dm3", "kg/l"), 1.0)
-_DENSITIES |= {"kg/m3": 1e-3}
-_UNIT_WEIGHTS = {"kn/m3": 1.0, "pcf": _PSF / 0.3048, "lb/ft3": _PSF / 0.3048}
-_UNIT_WEIGHTS |= {unit: density * GRAVITY for unit, density in _DENSITIES.items()}
-_KILOPASCALS = {"kpa": 1, "kn/m2": 1, "mpa": 1e3, "mn/m2": 1e3, "n/mm2": 1e3, "pa": 1e-3, "bar": 100}
-_KILOPASCALS |= {"dan/cm2": 100}
-_TONNES_PER_M2 = {"t/m2": 1, "kg/cm2": 10, "ksc": 10, "g/cm2": 0.01, "mh2o": 1, "cmh2o": 0.01}
-_KILOPASCALS |= {unit: load * _STANDARD_GRAVITY for unit, load in _TONNES_PER_M2.items()}
-_POUNDS_PER_FT2 = {"psf": 1.0, "lb/ft2": 1, "ksf": 1e3, "tsf": 2e3, "t/ft2": 2e3, "psi": 144, "lb/in2": 144}
-_KILOPASCALS |= {unit: load * _PSF for unit, load in _POUNDS_PER_FT2.items()}
-# The usual units of a soil laboratory as `fold` spells them, with their factors to each standard unit.
-_FACTORS: dict[str, dict[str, float]] = {
-    "kPa": _KILOPASCALS,
-    "kN/m3": _UNIT_WEIGHTS,
-    "%": {"%": 1, "percent": 1, "pct": 1, "%/pf": 1} | dict.fromkeys(_PURE, 100),
-    "": {"%": 0.01} | _PURE,
-    "meq/100g": dict.fromkeys(
-        ("meq/100g", "cmol/kg", "cmol(+)/kg", "cmol+/kg", "cmolc/kg", "meq/100gr", "me/100g"), 1.0
-    ),
-    "m2/g": {"m2/g": 1},
-    "mm": {"mm": 1, "cm": 10, "m": 1000},
-    "m": {"mm": 0.001, "cm": 0.01, "m": 1, "mbgl": 1, "ft": 0.3048},
+# The usual units of a soil laboratory: as `fold` spells them, and as `read_unit` knows them.
+_USUAL = {
+    unit.lower(): unit
+    for units in (
+        "kPa kN/m2 MPa MN/m2 N/mm2 Pa bar daN/cm2 t/m2 kg/cm2 ksc g/cm2 mH2O cmH2O",
+        "psf lb/ft2 ksf tsf psi lb/in2 kN/m3 pcf Mg/m3 g/cm3 g/cc g/mL t/m3 kg/dm3 kg/L kg/m3",
+        "% percent pct g/g kg/kg m/m mm/mm meq/100g cmol/kg m2/g mm cm m ft",
+    )
+    for unit in units.split()
+}
+_USUAL |= {"t/ft2": "tsf", "lb/ft3": "pcf", "%/pf": "%", "mbgl": "m"} | dict.fromkeys(PURE_NUMBER, "-")
+_USUAL |= dict.fromkeys(("cmol(+)/kg", "cmol+/kg", "cmolc/kg", "meq/100gr", "me/100g"), "meq/100g")
+# Laboratories give a stress as a mass per area, and a unit weight or a specific gravity as a density.
+_BY_MASS = {
+    "kPa": {"Mg/m2": _STANDARD_GRAVITY},
+    "kN/m3": {"Mg/m3": GRAVITY},
+    "specific_gravity": {"Mg/m3": 1.0},
 }
 _LOGARITHMS = {"pf": _STANDARD_GRAVITY / 100, "logkpa": 1, "log(kpa)": 1, "log10kpa": 1}  # to kPa
 _VOLUME_RATIO = re.compile(r"%?\(?(v/v|vol|(by)?volume|(c?m3|cc|m?l)/\3)\)?%?")
@@ -73,7 +66,7 @@ def is_by_volume(unit: str) -> bool:
 
 def is_soil_unit(text: str) -> bool:
     """Whether `text` is one of the usual units of a soil laboratory."""
-    return any(fold(text) in units for units in (*_FACTORS.values(), _LOGARITHMS)) or is_by_volume(text)
+    return fold(text) in _USUAL or fold(text) in _LOGARITHMS or is_by_volume(text)
 
 
 def is_unit(text: str) -> bool:
@@ -83,7 +76,7 @@ def is_unit(text: str) -> bool:
 
 def kilopascals(unit: str) -> float | None:
     """The size of a usual unit of stress."""
-    return _KILOPASCALS.get(fold(unit))
+    return _factor(unit, QUANTITIES["vertical_stress"]) if fold(unit) in _USUAL else None
 
 
 def rounded(values: Floats) -> Floats:
@@ -100,23 +93,21 @@ def converter(unit: str, quantity: Quantity) -> Callable[[Floats], Floats] | Non
     return lambda values: values if factor == 1 else rounded(values * factor)
 
 
+@lru_cache(maxsize=1024)
 def _factor(unit: str, quantity: Quantity) -> float | None:
     if is_by_volume(unit):
         if quantity.name in BY_VOLUME:
             return None
         unit = "%" if "%" in unit else "-"
-    usual = _FACTORS[quantity.unit] | (_DENSITIES if quantity.name == "specific_gravity" else {})
-    if fold(unit) in usual or is_soil_unit(unit):
-        return usual.get(fold(unit))
     try:
-        given = _vocabulary.read_unit(unit if _vocabulary.is_unit(unit) else unit.lower())
+        given = read_unit(_USUAL.get(fold(unit)) or (unit if _vocabulary.is_unit(unit) else unit.lower()))
     except InputError:
         return None
-    if not given.powers and not (given.is_ratio and given.size >= 1e-3):  # an angle or ppm is something else
+    is_share = fold(unit) in _USUAL or (given.is_ratio and given.size >= 1e-3)  # an angle or ppm is not
+    if not given.powers and not is_share:
         return None
-    # Laboratories give a stress as a mass per area, and a unit weight as a density.
-    by_mass = {"kPa": {"Mg/m2": _STANDARD_GRAVITY}, "kN/m3": {"Mg/m3": GRAVITY}}.get(quantity.unit, {})
+    by_mass = _BY_MASS.get(quantity.unit or quantity.name, {})
     for target, factor in {quantity.unit or "-": 1.0, **by_mass}.items():
-        if size := given.factor_to(_vocabulary.read_unit(target)):
+        if size := given.factor_to(read_unit(target)):
             return size * factor
     return None

@@ -8,41 +8,14 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError
-from swelllib.reading._cells import Context
-from swelllib.reading._columns import Column
+from swelllib.reading._cells import is_most
+from swelllib.reading._columns import Column, Table
 from swelllib.reading._convert import rounded
 from swelllib.reading._grid import quoted, rows_text
 
-SYMBOLS = {
-    "LL": "liquid_limit",
-    "PL": "plastic_limit",
-    "PI": "plasticity_index",
-    "SL": "shrinkage_limit",
-    "NP": "non_plastic",
-    "CF": "clay_fraction",
-    "FC": "fines",
-    "P425": "passing_425",
-    "R425": "retained_425",
-    "G": "gravel",
-    "Sr": "saturation",
-    "Ps": "swelling_pressure",
-    "w": "water_content",
-    "theta": "volumetric_water_content",
-    "Gs": "specific_gravity",
-    "e": "void_ratio",
-    "eL": "liquid_limit_void_ratio",
-    "dry": "dry_unit_weight",
-    "bulk": "bulk_unit_weight",
-    "total": "total_suction",
-    "matric": "matric_suction",
-    "osmotic": "osmotic_suction",
-    "vertical": "vertical_stress",
-    "overburden": "overburden_pressure",
-    "top": "top_depth",
-    "bottom": "bottom_depth",
-}
+SYMBOLS = {quantity.symbol: name for name, quantity in QUANTITIES.items()} | {"NP": "non_plastic"}
 Rule = Callable[..., Any]
-# The quantity, its formula as the user reads it, and the same as a function of the symbols above.
+# The quantity, its formula as the user reads it, and the same as a function of the symbols.
 RULES: list[tuple[str, str, Rule]] = [
     ("plasticity_index", "LL - PL", lambda LL, PL: LL - PL),
     ("plastic_limit", "LL - PI", lambda LL, PI: np.where(PI > 0, LL - PI, np.nan)),
@@ -50,28 +23,28 @@ RULES: list[tuple[str, str, Rule]] = [
     ("passing_425", "100 - R425", lambda R425: np.where(R425 < 100, 100 - R425, np.nan)),
     ("activity", "PI / CF", lambda PI, CF: PI / CF),
     ("specific_gravity", "100 eL / LL", lambda eL, LL: 100 * eL / LL),
-    ("water_content", f"{GRAVITY} θ / γd", lambda theta, dry: GRAVITY * theta / dry),
-    ("dry_unit_weight", "γ / (1 + w / 100)", lambda bulk, w: bulk / (1 + w / 100)),
-    ("dry_unit_weight", f"γ - {GRAVITY} θ / 100", lambda bulk, theta: bulk - GRAVITY * theta / 100),
-    ("dry_unit_weight", f"{GRAVITY} Gs / (1 + e0)", lambda Gs, e: GRAVITY * Gs / (1 + e)),
-    ("void_ratio", f"{GRAVITY} Gs / γd - 1", lambda Gs, dry: GRAVITY * Gs / dry - 1),
-    ("saturation", "w Gs / e0", lambda w, Gs, e: w * Gs / e),
+    ("water_content", f"{GRAVITY} θ / γd", lambda θ, γd: GRAVITY * θ / γd),
+    ("dry_unit_weight", "γ / (1 + w / 100)", lambda γ, w: γ / (1 + w / 100)),
+    ("dry_unit_weight", f"γ - {GRAVITY} θ / 100", lambda γ, θ: γ - GRAVITY * θ / 100),
+    ("dry_unit_weight", f"{GRAVITY} Gs / (1 + e0)", lambda Gs, e0: GRAVITY * Gs / (1 + e0)),
+    ("void_ratio", f"{GRAVITY} Gs / γd - 1", lambda Gs, γd: GRAVITY * Gs / γd - 1),
+    ("saturation", "w Gs / e0", lambda w, Gs, e0: w * Gs / e0),
     ("liquid_limit_void_ratio", "Gs LL / 100", lambda Gs, LL: Gs * LL / 100),
-    ("thickness", "zbase - ztop", lambda top, bottom: bottom - top),
-    ("suction", "ψt", lambda total: total),
-    ("suction", "ψm + ψo", lambda matric, osmotic: matric + osmotic),
+    ("thickness", "zbase - ztop", lambda ztop, zbase: zbase - ztop),
+    ("suction", "ψt", lambda ψt: ψt),
+    ("suction", "ψm + ψo", lambda ψm, ψo: ψm + ψo),
 ]
 
 
-def derive(columns: dict[str, Column], rows: pd.Index, context: Context) -> None:
-    """Fill the gaps in `columns` that the other columns determine. A given value is never replaced."""
-    while any(_fill(columns, *rule, rows, context) for rule in RULES):
+def derive(table: Table) -> None:
+    """Fill the gaps that the other columns determine. A given value is never replaced."""
+    while any(_fill(table, *rule) for rule in RULES):
         pass
     # One stress stands in for the other only as a whole column. Only models that need eL use an overburden.
-    if "vertical_stress" not in columns:
-        _fill(columns, "vertical_stress", "p0", lambda overburden: overburden, rows, context)
-    if "overburden_pressure" not in columns and "liquid_limit_void_ratio" in columns:
-        _fill(columns, "overburden_pressure", "σv", lambda vertical: vertical, rows, context)
+    if "vertical_stress" not in table.columns:
+        _fill(table, "vertical_stress", "p0", lambda p0: p0)
+    if "overburden_pressure" not in table.columns and "liquid_limit_void_ratio" in table.columns:
+        _fill(table, "overburden_pressure", "σv", lambda σv: σv)
 
 
 def sources(rule: Rule) -> list[str]:
@@ -91,18 +64,16 @@ def apply(rule: Rule, columns: dict[str, Column], otherwise: Any = None) -> Any:
         return rule(**given)
 
 
-def _fill(
-    columns: dict[str, Column], name: str, formula: str, rule: Rule, rows: pd.Index, context: Context
-) -> bool:
+def _fill(table: Table, name: str, formula: str, rule: Rule) -> bool:
     """Fill the gaps of the column `name` by `rule`, and tell whether there were any."""
+    columns, rows, remarks, quantity = table.columns, table.rows, table.remarks, QUANTITIES[name]
     if (values := apply(rule, columns)) is None:
         return False
-    quantity, remarks = QUANTITIES[name], context.remarks
-    column = columns.get(name) or Column("", name, "", quantity.unit, "derived", np.full(len(rows), np.nan))
+    column = columns.get(name) or Column(name, np.full(len(rows), np.nan), "derived", quantity.unit)
     gaps = np.isnan(column.values) & np.isfinite(values)
     negative = gaps & (values < 0)
     # "Top" and "Base" may be levels, which is no fault of the file.
-    if name != "thickness" and not context.tolerates(negative, np.isfinite(values)):
+    if name != "thickness" and is_most(negative, np.isfinite(values)) and not table.standard:
         named = " and ".join(quoted(columns[source].header or source) for source in sources(rule))
         raise InputError(
             f"{rows_text(rows[negative])}: {name} = {formula} comes to {values[negative][0]:.3g}, which is "

@@ -43,7 +43,7 @@ def name_far_values(table: Table) -> None:
         if column.origin == "read" and (far := _far(column)).any():
             rest = column.values[~far & ~np.isnan(column.values)]
             others = f" ({rest.min():.4g} to {rest.max():.4g})" if len(set(rest)) > 1 else ""
-            column.doubted = column.doubted | far
+            table.doubt(column, far)
             table.remarks.warn(
                 f"Column {quoted(column.header)}, {column.places(table.rows[far])}: "
                 f"{f'{column.values[far][0]:g} {column.unit}'.strip()} is far from the rest of the column"

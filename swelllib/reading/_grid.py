@@ -51,12 +51,14 @@ class Grid:
     delimiter: str = ""
     remarks: Remarks = field(default_factory=Remarks)
     # For a standard that defines its own headers, in row 0: the quantity and unit of those that have one.
+    # A fault then lies in the cells, and stops nothing.
     standard: dict[str, tuple[str, str]] | None = None
     # Where the cell of a row and column (from 0) stands in the file, such as "line" 14 or "cell" D4.
     place_word: str = "row"
     place: Callable[[int, int], object] = field(default=lambda row, column: row)
     # The sheets that give an AGS file's samples with index tests, as well as the tests in `rows`.
     sheets_with_samples: list[str] = field(default_factory=list)
+    marks: set[str] = field(default_factory=set)  # the decimal marks that the sheet uses
 
     def __post_init__(self) -> None:
         check_size(
@@ -74,6 +76,10 @@ def check_size(rows: int = 0, size: int = 0, cells: int = 0, columns: int = 0) -
     ):
         if amount > limit:
             raise InputError(f"it has more than {said}, which is the limit. Split the file.")
+
+
+def cell_at(row: list[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
 
 
 def rows_text(numbers: Iterable[object], word: str = "row") -> str:

@@ -49,7 +49,7 @@ def meanings(name: str) -> set[str]:
     """
     if _MODIFIED_INDEX.fullmatch(name):
         return set()
-    name = name[:LONGEST]
+    name = re.sub(r"^[-−] ?#?200$", "minus 200", name[:LONGEST])  # the sign would be lost as punctuation
     known, forms = vocabulary(), [*trimmed(name, "initial"), key(without(name, "initial"))]
     for side in ("passing", "retained"):
         if mentions(name, side):
@@ -107,9 +107,14 @@ def stem(header: str) -> str:
     return re.split(r"(?<=.)[(\[（]", header)[0].strip()
 
 
+def named_by(header: str) -> set[str]:
+    """The quantities that a whole header can stand for, with its unit and any load or soil."""
+    return {case.result} if (case := case_in(header)) else meanings(split(header, raw=False)[0])
+
+
 def is_known(header: str, raw: bool = False) -> bool:
     """Whether `header` names a quantity. In a raw table none does."""
-    return not raw and bool(meanings(split(header, raw)[0]) or case_in(header))
+    return not raw and bool(named_by(header))
 
 
 def misspelt(name: str) -> set[str]:
@@ -123,18 +128,20 @@ def misspelt(name: str) -> set[str]:
 
 
 class Case(NamedTuple):
-    """What sets one column of swells apart from the others: a load in kPa or a soil, and as it is written."""
+    """What sets a column of results apart from the others: a load in kPa or a soil, and as it is written."""
 
     value: float | str
     written: str
-    swell_unit: str | None
+    result: str
+    unit: str | None
 
 
+@lru_cache(maxsize=4096)
 def case_in(header: str) -> Case | None:
-    """The load or the soil in a header of swell.
+    """The load or the soil in a header of swell, or the soil in one of swelling pressure.
 
     >>> case_in("Swell (%) under 0.05 MPa"), case_in("Suction at 50 kPa")
-    (Case(value=50.0, written='0.05 MPa', swell_unit='%'), None)
+    (Case(value=50.0, written='0.05 MPa', result='swelling_strain', unit='%'), None)
     >>> case_in("Soil B swell (%)").value
     'Soil B'
     """
@@ -149,7 +156,9 @@ def case_in(header: str) -> Case | None:
     for found, value in cases or [(name, name[0]) for name in names if name and label_kind(name[1])]:
         rest = f"{text[: found.start()]} {text[found.end() :]}"
         if meanings(without(re.sub(r"[%@=]|/\W*$", " ", rest), "under_load")) == {"swelling_strain"}:
-            return Case(
-                value, found[0], "%" if "%" in rest else "-" if re.search(r"[(\[]-[)\]]", rest) else None
-            )
+            unit = "%" if "%" in rest else "-" if re.search(r"[(\[]-[)\]]", rest) else None
+            return Case(value, found[0], "swelling_strain", unit)
+        name, unit = split(rest.strip(), raw=False)
+        if isinstance(value, str) and unit and meanings(without(name, "joining")) == {"swelling_pressure"}:
+            return Case(value, found[0], "swelling_pressure", unit)
     return None

@@ -1,7 +1,7 @@
 """Which quantity a column holds. When unsure, the column is kept aside and the user is told."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -39,9 +39,9 @@ _USUAL = dict.fromkeys(("e", "ei", "eo", "e0"), (0.1, 5)) | {"es": (0.1, 8), "el
 _USUAL |= {"sr": (5, 150)}
 
 
-def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks: Remarks) -> Quantity | None:
+def identify(cells: Cells, beside_shear: bool) -> Quantity | None:
     """The quantity that the header, the unit and the values agree on, if any."""
-    unit = stated_unit or cells.written_unit
+    unit, remarks = cells.given_unit or cells.written_unit, cells.grid.remarks
     names = meanings(cells.name)
     if unit and (is_by_volume(unit) or (names == {"water_content"} and _DEPTH_RATIO.fullmatch(unit))):
         names = {BY_VOLUME.get(name, name) for name in names}
@@ -51,17 +51,15 @@ def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks:
         remarks.warn(_kept(cells, "it seems to belong to the shear test"))
         return None
     grains = QUANTITIES["specific_gravity"]  # ρs is often typed as ps
-    if key(cells.name) == "ps" and converter(unit or "-", grains) and _all_within(cells, 2.2, 3.1):
+    like_grains = cells.has_numbers and np.nanmin(cells.rough) > 2.2 and np.nanmax(cells.rough) < 3.1
+    if key(cells.name) == "ps" and converter(unit or "-", grains) and like_grains:
         remarks.warn(_offer(cells, [grains]))
         return None
     fitting = [quantity for quantity in candidates if unit is None or converter(unit, quantity)]
     if not cells.has_numbers and not cells.words:
         return candidates[0] if len(candidates) == 1 and fitting else None
-    if (
-        not cells.has_numbers
-        and unit is None
-        and not any(re.match(r"\W*\d", w) for w in cells.words.values())
-    ):
+    has_digits = cells.has_numbers or any(re.match(r"\W*\d", word) for word in cells.words.values())
+    if unit is None and not has_digits:
         return None  # a description, such as an activity of "normal"
     if names == {"depth"} and cells.words:  # laboratories often give it as a range
         remarks.note(f"Column {quoted(cells.header)} is kept as text because of {cells.places(cells.words)}.")
@@ -71,8 +69,8 @@ def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks:
             remarks.note(_offer(cells, likely))
         return None
     if unit and not fitting:
-        return _despite_its_unit(cells, candidates, unit, remarks)
-    if not stated_unit and not any(_values_fit(cells, quantity, unit) for quantity in fitting):
+        return _despite_its_unit(cells, candidates[0], unit)
+    if not cells.given_unit and not any(_values_fit(cells, quantity, unit) for quantity in fitting):
         remarks.warn(_kept(cells, f"its values are not those of {fitting[0].name}"))
         return None
     if unit and len(fitting) > 1:  # "G (%)" is no specific gravity
@@ -83,23 +81,16 @@ def identify(cells: Cells, stated_unit: str | None, beside_shear: bool, remarks:
     return fitting[0]
 
 
-def _all_within(cells: Cells, low: float, high: float) -> bool:
-    return cells.has_numbers and bool(low < np.nanmin(cells.rough) and np.nanmax(cells.rough) < high)
-
-
-def _despite_its_unit(
-    cells: Cells, candidates: list[Quantity], unit: str, remarks: Remarks
-) -> Quantity | None:
+def _despite_its_unit(cells: Cells, first: Quantity, unit: str) -> Quantity | None:
     """A header such as "Swell (mm)" or "Pl (MPa)" is another thing. "γd (kN/m2)" is a slip, refused later."""
-    first = candidates[0]
     latin_symbol = is_symbol(cells.name) and cells.name.isascii()
     distinctive = first.unit in ("kPa", "kN/m3") and not is_one_of(cells.name, "vague")
     if not is_unit(unit) or key(cells.name) == key(first.name) or (distinctive and not latin_symbol):
         return first
     if first.name == "swelling_strain" and kilopascals(unit) and not latin_symbol:
-        remarks.warn(_offer(cells, [QUANTITIES["swelling_pressure"]]))
+        cells.grid.remarks.warn(_offer(cells, [QUANTITIES["swelling_pressure"]]))
     else:
-        remarks.warn(_kept(cells, f"its unit, {unit}, shows it to be something else"))
+        cells.grid.remarks.warn(_kept(cells, f"its unit, {unit}, shows it to be something else"))
     return None
 
 
@@ -126,10 +117,9 @@ def point_out(unknown: Iterable[Cells], present: Collection[str], remarks: Remar
         if not cells.has_numbers or meanings(cells.name) or cells.name.endswith(ASIDE):
             continue
         changed = mentions(cells.name, "changed", "additive", "other_test")
-        parts = filter(None, (_sure_meaning(part, cells) for part in _parts(cells.name)))
         if not changed and (names := _resembled(cells, present)):
             remarks.warn(_offer(cells, [QUANTITIES[name] for name in sorted(names)]))
-        elif quantity := next(parts, None):
+        elif quantity := _within(cells):
             say = remarks.note if quantity.name in present else remarks.warn
             reason = f"the rest of its header makes it something other than the test's {quantity.name}"
             say(_kept(cells, reason) if changed else _offer(cells, [quantity]))
@@ -144,29 +134,23 @@ def point_out(unknown: Iterable[Cells], present: Collection[str], remarks: Remar
 
 def _resembled(cells: Cells, present: Collection[str]) -> set[str]:
     """What a header may mean that has a load, an unsure word, an unknown bracket or a slip of the pen."""
-    if case_in(cells.header):
-        return {"swelling_strain"}
+    if case := case_in(cells.header):
+        return {case.result}
     unsure = vocabulary(unsure=True).get(key(cells.name), set()) - set(present)
     return unsure or meanings(stem(cells.name)) or misspelt(cells.name)
 
 
-def _parts(name: str) -> Iterator[str]:
-    """The ends and the beginnings of `name`, longest first."""
-    words = list(name[:LONGEST]) if is_chinese(name) else re.split(r"[ _,]+", name[:LONGEST])
-    for dropped in range(1, len(words)):
-        yield " ".join(words[dropped:])
-        yield " ".join(words[:-dropped])
-
-
-def _sure_meaning(part: str, cells: Cells) -> Quantity | None:
-    if len(names := meanings(part)) != 1 or is_one_of(part, "vague"):
-        return None
-    quantity = QUANTITIES[next(iter(names))]
-    if cells.unit:
-        return quantity if converter(cells.unit, quantity) else None
-    return (
-        quantity if quantity.unit in ("", "%") and (not is_symbol(part) or part == stem(cells.name)) else None
-    )
+def _within(cells: Cells) -> Quantity | None:
+    """The quantity that the longest end or beginning of the header surely names, and that fits its unit."""
+    name = cells.name[:LONGEST]
+    words = list(name) if is_chinese(name) else re.split(r"[ _,]+", name)
+    for part in (" ".join(end) for cut in range(1, len(words)) for end in (words[cut:], words[:-cut])):
+        if len(names := meanings(part)) == 1 and not is_one_of(part, "vague"):
+            quantity = QUANTITIES[min(names)]
+            needs_no_unit = quantity.unit in ("", "%") and (not is_symbol(part) or part == stem(name))
+            if converter(cells.unit, quantity) if cells.unit else needs_no_unit:
+                return quantity
+    return None
 
 
 def can_exist(quantity: Quantity, numbers: Floats, unit: str) -> bool:

@@ -1,9 +1,9 @@
 """The user's corrections: --column and --set."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from swelllib.reading._headers import meanings, misspelt, split
 from swelllib.reading._numbers import readings
 
 
-@dataclass(frozen=True)
-class Correction:
+class Correction(NamedTuple):
     """One --column. `name` is empty and `unit` None where the header's own still hold."""
 
     header: str
@@ -43,35 +42,32 @@ def corrections(options: Sequence[str], raw: bool) -> list[Correction]:
     return found
 
 
-def match(wanted: list[Correction], sheets: list[dict[int, Cells]]) -> list[dict[int, Correction]]:
-    """The corrections of each sheet. One of the sheets at least must have the column."""
-    matched = [_by_position(wanted, columns) for columns in sheets]
-    for correction in wanted:
-        if not any(correction in own.values() for own in matched):
-            headers = dict.fromkeys(quoted(cells.header) for own in sheets for cells in own.values())
-            listed = ", ".join(list(headers)[:40])
-            raise InputError(f"--column names {quoted(correction.header)}, but the headers are {listed}.")
-    return matched
-
-
-def _by_position(wanted: list[Correction], columns: dict[int, Cells]) -> dict[int, Correction]:
-    """The corrections by the position of their column, named with or without its unit, or as #3."""
-    matched: dict[int, Correction] = {}
-    for correction in wanted:
-        forms = {at: (c.header, c.name, f"#{at}") for at, c in columns.items()}
-        places = (
-            [at for at in forms if correction.header == forms[at][0]]
-            or [at for at in forms if correction.header in forms[at]]
-            or [at for at in forms if key(correction.header) in map(key, forms[at])]
-        )
-        if len(places) > 1:
-            choices = " or ".join(f"'#{at}'" for at in places)
+def correct(sheets: Collection[list[Cells]], wanted: list[Correction]) -> None:
+    """Give each correction to its column in every sheet. One sheet at least must have the column."""
+    for header, name, unit in dict.fromkeys(wanted):
+        found = [cells for sheet in sheets for cells in _headed(header, sheet)]
+        if not found:
+            headers = list(dict.fromkeys(quoted(cells.header) for sheet in sheets for cells in sheet))
             raise InputError(
-                f"{quoted(correction.header)} heads several columns. In --column write {choices}."
+                f"--column names {quoted(header)}, but the headers are {', '.join(headers[:40])}."
             )
-        if places and matched.setdefault(places[0], correction) != correction:
-            raise InputError(f"--column is given twice for {quoted(correction.header)}.")
-    return matched
+        for cells in found:
+            if cells.is_corrected:
+                raise InputError(f"--column is given twice for {quoted(header)}.")
+            cells.given_name, cells.given_unit = name, unit
+
+
+def _headed(header: str, sheet: list[Cells]) -> list[Cells]:
+    """The one column, if any, that `header` names: with or without its unit, or as #3."""
+    found = (
+        [c for c in sheet if header == c.header]
+        or [c for c in sheet if header in (c.name, f"#{c.at}")]
+        or [c for c in sheet if key(header) in map(key, (c.header, c.name, f"#{c.at}"))]
+    )
+    if len(found) > 1:
+        choices = " or ".join(f"'#{cells.at}'" for cells in found)
+        raise InputError(f"{quoted(header)} heads several columns. In --column write {choices}.")
+    return found
 
 
 def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, str]], set[str]]:

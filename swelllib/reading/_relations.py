@@ -6,7 +6,7 @@ import numpy as np
 from numpy import isnan, nan
 
 from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError, figures, listed
-from swelllib.reading._cells import KEEP, Context, Mask
+from swelllib.reading._cells import KEEP, Mask, is_most
 from swelllib.reading._columns import Column, Table
 from swelllib.reading._convert import Floats
 from swelllib.reading._derive import SYMBOLS, Rule, apply, sources
@@ -24,11 +24,11 @@ class Relation(NamedTuple):
     advice: str = "The values are used as given."
 
 
-def _overfilled(w: Floats, dry: Floats, Sr: Floats | float = nan) -> Mask:
+def _overfilled(w: Floats, γd: Floats, Sr: Floats | float = nan) -> Mask:
     """Measurements of saturated clay scatter, so a small excess counts only if most rows have it."""
-    water, pores = w / 100, GRAVITY / dry - 1 / _HEAVIEST_GRAINS  # volumes, for a unit mass of grains
+    water, pores = w / 100, GRAVITY / γd - 1 / _HEAVIEST_GRAINS  # volumes, for a unit mass of grains
     over = water > 1.03 * pores
-    if 2 * over.sum() <= (~isnan(water + pores)).sum():
+    if not is_most(over, ~isnan(water + pores)):
         over = water > 1.2 * pores
     return over & np.logical_not(Sr > 100.5)  # which has its own warning
 
@@ -43,7 +43,7 @@ IMPOSSIBLE = [
     ),
     Relation("PL LL PI", "plastic_limit cannot be above liquid_limit", lambda PL, LL: PL > LL),
     Relation("PI LL PL", "plasticity_index cannot be above liquid_limit", lambda PI, LL: PI > LL),
-    Relation("dry bulk", "dry_unit_weight cannot be above bulk_unit_weight", lambda dry, bulk: dry > bulk),
+    Relation("γd γ", "dry_unit_weight cannot be above bulk_unit_weight", lambda γd, γ: γd > γ),
     Relation(
         "FC",
         "a soil with limits has fines, so a 0 means not measured",
@@ -73,54 +73,49 @@ DOUBTFUL = [
         lambda FC, PI, P425=nan: (FC < 50) & (PI * np.fmin(P425, 100) / 100 > FC),
     ),
     Relation(
-        "dry",
+        "γd",
         "dry_unit_weight disagrees with γ / (1 + w / 100)",
-        lambda dry, bulk, w: abs(bulk / (1 + w / 100) - dry) > 0.5,
+        lambda γd, γ, w: abs(γ / (1 + w / 100) - γd) > 0.5,
     ),
     Relation(
-        "e",
+        "e0",
         f"void_ratio disagrees with {GRAVITY} Gs / γd - 1",
-        lambda e, Gs, dry: abs(GRAVITY * Gs / dry - 1 - e) > 0.05,
+        lambda e0, Gs, γd: abs(GRAVITY * Gs / γd - 1 - e0) > 0.05,
     ),
     Relation(
-        "e dry",
+        "e0 γd",
         "No likely specific gravity fits the void ratio and the density",
-        lambda e, dry, Gs=nan: isnan(Gs) & (abs(dry * (1 + e) / GRAVITY - 2.7) > 0.5),
+        lambda e0, γd, Gs=nan: isnan(Gs) & (abs(γd * (1 + e0) / GRAVITY - 2.7) > 0.5),
     ),
     Relation(
-        "e w",
+        "e0 w",
         _OVERFILLED,
-        lambda e, w, dry=nan, Sr=nan: isnan(dry) & isnan(Sr) & (_LIGHTEST_GRAINS * w / e > 120),
+        lambda e0, w, γd=nan, Sr=nan: isnan(γd) & isnan(Sr) & (_LIGHTEST_GRAINS * w / e0 > 120),
     ),
     Relation(
         "Sr", "saturation is above 100 %", lambda Sr: Sr > 100.5, "Check the water content, density and Gs."
     ),
     Relation(
-        "dry w",
+        "γd w",
         _OVERFILLED,
         _overfilled,
         "Was a bulk density given as the dry one? The values are used as given.",
     ),
-    Relation(
-        "matric total", "matric_suction is above total_suction", lambda matric, total: matric > 1.2 * total
-    ),
+    Relation("ψm ψt", "matric_suction is above total_suction", lambda ψm, ψt: ψm > 1.2 * ψt),
     Relation(
         "Ps", "swelling_pressure is 0", lambda Ps: Ps == 0, "If that means not measured, empty the cell."
     ),
 ]
 
 
-def empty_impossible(table: Table, context: Context) -> None:
+def empty_impossible(table: Table) -> None:
     """Empty the values that cannot be true. A pair of columns that is wrong in most rows is refused."""
     for relation in IMPOSSIBLE:
         if not (wrong := apply(relation.broken, table.columns, otherwise=np.False_)).any():
             continue
         first, *others = about = _columns(relation, table)
-        where, fault = (
-            first.places(table.rows[wrong]),
-            f"{relation.fault}{_values(relation, table, wrong)}",
-        )
-        if others and not context.tolerates(wrong, ~isnan(first.values + others[0].values)):
+        where, fault = first.places(table.rows[wrong]), relation.fault + _values(relation, table, wrong)
+        if others and is_most(wrong, ~isnan(first.values + others[0].values)) and not table.standard:
             raise InputError(f"{where}: {fault}. {_fix(first, others[0])}.")
         table.remarks.warn(f"{'Both are' if others else f'{first.name} is'} left empty in {where}: {fault}.")
         for column in about:
@@ -135,15 +130,12 @@ def name_doubtful(table: Table) -> None:
             where, values = about[0].places(table.rows[wrong]), _values(relation, table, wrong)
             table.remarks.warn(f"{relation.fault} in {where}{values}. {relation.advice}")
             for column in about:
-                column.doubted = column.doubted | wrong
+                table.doubt(column, wrong)
 
 
 def _columns(relation: Relation, table: Table) -> list[Column]:
-    return [
-        table.columns[name]
-        for name in map(SYMBOLS.__getitem__, relation.about.split())
-        if name in table.columns
-    ]
+    names = [SYMBOLS[symbol] for symbol in relation.about.split()]
+    return [table.columns[name] for name in names if name in table.columns]
 
 
 def _values(relation: Relation, table: Table, wrong: Mask) -> str:
@@ -153,9 +145,8 @@ def _values(relation: Relation, table: Table, wrong: Mask) -> str:
     held = {c.name: f"{figures(c.values[at])} {c.unit}".strip() for c in columns if not isnan(c.values[at])}
     if len(sources(relation.broken)) == 1:
         return f", reaching {held[columns[0].name]}" if columns[0].values[at] else ""
-    return (
-        f" ({'one has ' * int(wrong.sum() > 1)}{listed(f'{name} {value}' for name, value in held.items())})"
-    )
+    values = listed(f"{name} {value}" for name, value in held.items())
+    return f" (one has {values})" if wrong.sum() > 1 else f" ({values})"
 
 
 def _fix(low: Column, high: Column) -> str:

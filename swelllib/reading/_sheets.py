@@ -24,14 +24,13 @@ from swelllib.reading._headers import meanings
 from swelllib.reading._numbers import value_of
 
 _DEPTHS = ["depth", "top_depth", "bottom_depth"]
-_DOUBTED = " is doubted"
 _SAMPLE_LENGTH = 1.0  # m; specimens of one sample lie no further apart
 
 
 def combined(sheets: dict[str, Table], raw: bool) -> Table:
     """One table, in which row 2005 is row 5 of the second sheet."""
     remarks = _remarks_of(sheets)
-    step = 10 ** max(3, len(str(int(max(table.numbers.max() for table in sheets.values())))))
+    step = 10 ** max(3, len(str(int(max(table.rows.max() for table in sheets.values())))))
     remarks.note(f"Row {2 * step + 5} is row 5 of sheet {quoted(list(sheets)[1])}, the second, and so on.")
     measured = {name: _measured(table) for name, table in sheets.items()}
     columns: dict[str, Column] = {}
@@ -39,12 +38,11 @@ def combined(sheets: dict[str, Table], raw: bool) -> Table:
     for place, (name, table) in enumerate(sheets.items(), 1):
         others = [own for other, own in measured.items() if other != name]
         if not _has_holes(table) and _is_one_hole(name, measured[name], others):
-            label = Column("", "sheet" if raw else "hole", "", "", "kept", [name] * len(table.rows))
+            label = Column("sheet" if raw else "hole", [name] * len(table.rows))
             table.columns = {label.name: label} | table.columns
-            remarks.note(f"A sheet that names no borehole is one. Column {label.name!r} has its name.")
-        frame = pd.DataFrame(
-            _named_alike(table, columns, name), index=np.round(table.numbers + place * step, 6)
-        )
+            said = "" if raw else "A sheet that names no borehole is one. "
+            remarks.note(f"{said}Column {label.name!r} has the sheet's name.")
+        frame = pd.DataFrame(_named_alike(table, columns, name), index=np.round(table.rows + place * step, 6))
         if "source_row" in frame:
             frame["source_row"] += place * step
         stacks[measured[name]][name] = frame
@@ -56,9 +54,7 @@ def combined(sheets: dict[str, Table], raw: bool) -> Table:
     for name, column in columns.items():
         values = whole[name]  # a label may be 7 in one sheet, and 7A in another
         column.values = values.to_numpy() if values.dtype.kind in "if" else pd.array(values.map(_text), "str")
-        column.doubted = np.asarray(whole.get(name + _DOUBTED, 0)) == 1
-    rows = whole.index.rename("row")
-    return Table(columns, rows, rows, remarks)
+    return Table(columns, whole.index.rename("row"), remarks)
 
 
 def _remarks_of(sheets: dict[str, Table]) -> Remarks:
@@ -105,8 +101,6 @@ def _named_alike(table: Table, columns: dict[str, Column], sheet: str) -> dict[s
             name = f"{name} {sheet}"
         columns.setdefault(name, replace(column, name=name, cells=None))
         values[name] = column.values
-        if column.origin == "read":  # a doubt goes wherever its value goes
-            values[name + _DOUBTED] = np.where(np.isnan(column.values), np.nan, column.doubted)
     return values
 
 

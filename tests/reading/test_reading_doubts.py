@@ -1,6 +1,8 @@
 """No true row is dropped on a guess, a doubtful value is named, and a sound table brings no warning."""
 # ruff: noqa: E501
 
+import re
+
 import openpyxl
 import pytest
 
@@ -71,7 +73,9 @@ def test_a_footnote_digit_shows_as_text_among_a_workbooks_numbers(tmp_path):
     for row in (["LL", "Swell (%)"], ["68", 6.8], ["71", "4.61"], ["69", 2.7]):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    assert read(tmp_path / "a.xlsx").doubts == {"swelling_strain": [3]}
+    assert re.match(
+        r"Column 'Swell .%.', row 3: '4.61' is text[^:]*$", warnings_of(read(tmp_path / "a.xlsx"))
+    )
 
 
 @pytest.mark.parametrize(
@@ -192,6 +196,7 @@ def test_a_hole_that_is_missing_is_not_made_up(reads):
         ("Sample top (m)", 1.5, "top_depth", 1.5),
         ("Base of sample (m)", 2, "bottom_depth", 2),
         ("Applied load (kPa)", 25, "vertical_stress", 25),
+        ("-200 (%)", 88, "fines", 88),
         ("LL", "68¹", "liquid_limit", 68),
     ],
 )
@@ -223,6 +228,34 @@ def test_a_swell_column_for_each_soil(reads, head, soils):
         [soils[0], 25, 4.6],
         [soils[1], 25, 3.9],
     ]
+
+
+@pytest.mark.parametrize(
+    ("head", "soil"),
+    [
+        ("Swelling pressure (MPa),,|Dry density (Mg/m3),Soil A,Soil B", "Soil B"),
+        ("Swelling pressure (MPa)|Dry density (Mg/m3),London Clay,Gault", "Gault"),
+        ("Dry density (Mg/m3),Ps (MPa),|,Soil A,Soil B", "Soil B"),
+        ("Dry density (Mg/m3),Clay A swelling pressure (MPa),Clay B swelling pressure (MPa)", "Clay B"),
+    ],
+)
+def test_a_swelling_pressure_column_for_each_soil(reads, head, soil):
+    reading = reads(head + "|1.4,0.12,0.09|1.6,0.31,0.24")
+    assert values(reading, "swelling_pressure") == [120, 90, 310, 240]
+    assert values(reading, "dry_unit_weight") == [13.734, 13.734, 15.696, 15.696]
+    assert (values(reading, "soil")[1::2], warnings_of(reading)) == ([soil, soil], "")
+
+
+@pytest.mark.parametrize("title", ["Swelling pressure", "Swelling pressure (kPa)"])
+def test_a_title_does_not_make_soils_of_other_columns(reads, title):
+    table = reads(f"{title}|Test No,Ring,Cell,Dry density (Mg/m3),Ps (kPa)|1,7,3,1.5,120").table
+    assert list(table) == ["Test No", "Ring", "Cell", "dry_unit_weight", "swelling_pressure"]
+
+
+def test_a_depth_in_words_is_read_or_named(reads):
+    reading = reads(column("Depth (m)", "1-2 2.50m GL n/a 4"))
+    assert values(reading, "depth") == [1.5, 2.5, GAP, GAP, 4]
+    assert "row 4: a cell such as 'GL'" in warnings_of(reading)
 
 
 def test_every_column_of_numbers_that_is_not_used_is_named(reads):

@@ -161,6 +161,6 @@ def test_the_refusal_of_several_sheets_offers_them_together(book):
     assert read(path, sheet=["BH 2", "bh 2"]).table.index.tolist() == [2, 3]
 
 
-def test_a_doubt_follows_its_value(book):
-    path = book({"BH1": HOLE, "BH2": HOLE.replace("4.6", "+4.61").replace("71", "711")})
-    assert read(path, sheet=["BH1", "BH2"]).doubts == {"liquid_limit": [2003], "swelling_strain": [2003]}
+def test_a_doubt_has_the_row_of_its_sheet(book):
+    path = book({"BH1": HOLE, "BH2": HOLE.replace("71", "711")})
+    assert read(path, sheet=["BH1", "BH2"]).doubts == {"liquid_limit": [2003]}

@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = [*(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 949)), "gb18030"]
-_OF_THE_SPELLINGS = ["cp1252", "cp1254", "gb18030", "cp950", "cp850", "cp857", "mac_roman"]
+_OF_THE_SPELLINGS = ["cp1252", "cp1254", "cp1253", "gb18030", "cp950", "cp850", "cp857", "mac_roman"]
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
@@ -41,31 +41,25 @@ def _likely_encoding(content: bytes) -> str:
     as_utf8 = content[:1_000_000].decode("utf-8", errors="replace")
     if as_utf8.count("\ufffd") < len(re.findall("[^\0-\x7f\ufffd]", as_utf8)):
         return "utf-8"  # with a stray byte
-    if by_headers := _encoding_by_headers(content[:20_000]):
-        return by_headers
-    # Statistics need words. A table may have only a few accents, or a lone Greek symbol such as γd.
-    if re.search(rb"[\x80-\xff]{4}", content):
+    # Turkish has ğ, ı and ş where Western Europe has Icelandic letters, and is otherwise the same.
+    turkish = ["cp1254"] if re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", content[:20_000]) else []
+    known = {
+        page: _known_words(content[:20_000].decode(page, "replace")) for page in turkish + _OF_THE_SPELLINGS
+    }
+    if any(known.values()):
+        return max(known, key=known.__getitem__)
+    if re.search(rb"[\x80-\xff]{4}", content):  # statistics need words, and not just a few accents
         from charset_normalizer import from_bytes
 
         if best := from_bytes(content[:1_000_000].rpartition(b"\n")[0], cp_isolation=_CODE_PAGES).best():
             return best.encoding
-    is_greek = re.search(r"\b[γσρψε][dvbtms]\b", content[:20_000].decode("cp1253", "replace"))
-    return "cp1253" if is_greek else "cp1252"
+    return "cp1252"
 
 
-def _encoding_by_headers(start: bytes) -> str | None:
-    """The code page in which the most cells with accents or characters are words that the reader knows."""
-
-    def known(encoding: str) -> int:
-        cells = set(re.split(r'[,;|\t"\r\n]|  ', start.decode(encoding, errors="replace")))
-        names = {stem(cell).strip() for cell in cells if len(cell) < LONGEST}
-        return sum(
-            is_known(name) or bool(label_kind(name)) or is_one_of(name, "total", "statistic")
-            for name in names
-            if any(letter.isalpha() and not letter.isascii() for letter in name)
-        )
-
-    # Turkish has ğ, ı and ş where Western Europe has Icelandic letters, and is otherwise the same.
-    turkish = ["cp1254"] if re.search(rb"[\xd0\xdd\xde\xf0\xfd\xfe]", start) else []
-    best = max([*turkish, *_OF_THE_SPELLINGS], key=known)
-    return best if known(best) else None
+def _known_words(text: str) -> int:
+    """How many of the cells with accents or characters are words that the reader knows."""
+    names = {stem(cell) for cell in set(re.split(r'[,;|\t"\r\n]|  ', text)) if len(cell) < LONGEST}
+    foreign = (name for name in names if any(letter.isalpha() and not letter.isascii() for letter in name))
+    return sum(
+        bool(is_known(name) or label_kind(name) or is_one_of(name, "total", "statistic")) for name in foreign
+    )

@@ -25,11 +25,7 @@ def read_text(text: str, remarks: Remarks) -> Grid:
     else:
         delimiter = _delimiter(text[:200_000].split("\n")[:MARGIN])
     check_size(cells=text.count(delimiter) if delimiter else 0)
-    rows = (
-        _delimited(text, delimiter)
-        if delimiter
-        else _aligned(text.replace("\xa0", " ").expandtabs().split("\n"))
-    )
+    rows = _delimited(text, delimiter) if delimiter else _aligned(text)
     return Grid({number: row for number, row in rows if any(row)}, delimiter, remarks=remarks)
 
 
@@ -37,21 +33,20 @@ def _delimiter(lines: list[str]) -> str:
     """The delimiter that yields a header and the most numbers; empty for aligned text."""
 
     def score(delimiter: str) -> int:
-        rows = [
-            next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
-            if delimiter
-            else re.split(" {2,}", line)
-            for line in lines
-        ]
-        counts = [(sum(is_number(cell.strip()) for cell in row), len(row)) for row in rows if len(row) > 1]
-        has_header = any(numbers < width / 2 for numbers, width in counts)
-        runs_across = not has_header and sum(is_known(stem(row[0])) for row in rows if len(row) > 1) > 1
-        return (has_header or runs_across) * (
-            sum(numbers for numbers, _ in counts) + (len(counts) > len(lines) / 2)
-        )
+        rows = [row for line in lines if len(row := _parts(line[:100_000], delimiter)) > 1]
+        numbers = [sum(is_number(cell.strip()) for cell in row) for row in rows]
+        has_header = any(count < len(row) / 2 for count, row in zip(numbers, rows, strict=True))
+        is_table = has_header or sum(is_known(stem(row[0])) for row in rows) > 1  # it may run across
+        return sum(numbers) + (len(rows) > len(lines) / 2) if is_table else 0
 
     best = max(["\t", ";", ",", "|", ""], key=score)
     return best if score(best) else ""
+
+
+def _parts(line: str, delimiter: str) -> list[str]:
+    if not delimiter:
+        return re.split(" {2,}", line)
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
 def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -72,7 +67,8 @@ def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise InputError(f"row {number + 1} has an unclosed quotation mark or an enormous cell.") from None
 
 
-def _aligned(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+def _aligned(text: str) -> Iterator[tuple[int, list[str]]]:
+    lines = text.replace("\xa0", " ").expandtabs().split("\n")
     sample = [line for line in lines[:MARGIN] if line.strip()]
     check_size(columns=max((len(_NARROW.findall(line)) for line in sample), default=0))
     width = _width(sample)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from functools import partial
 from itertools import islice, zip_longest
 from math import inf
+from operator import add
 
 import pandas as pd
 
@@ -25,8 +26,8 @@ _MOST_HEADER_ROWS = 6
 _METHOD = re.compile(r"(test )?(method|standard):?", re.IGNORECASE)
 
 
-def columns_of(grid: Grid, raw: bool, named: Collection[str]) -> dict[int, Cells]:
-    """The table's columns by position, counted from 1. `named` has the keys of the headers in options."""
+def columns_of(grid: Grid, raw: bool, named: Collection[str]) -> list[Cells]:
+    """The table's columns. `named` has the keys of the headers in options."""
     if grid.standard is not None:
         headers, body = grid.rows[0], {number: row for number, row in grid.rows.items() if number}
     elif found := find_header(grid, raw, named):
@@ -38,20 +39,16 @@ def columns_of(grid: Grid, raw: bool, named: Collection[str]) -> dict[int, Cells
     check_size(rows=len(body), cells=len(body) * len(headers))
     rows, repeats = pd.Index(list(body), name="row"), Counter(headers)
     slashed = _units_after_slashes(headers) if raw else {}
-    columns = {}
+    columns = []
     for at, (written, *texts) in enumerate(zip_longest(headers, *body.values(), fillvalue=""), 1):
         if written or any(texts):
             header = unguard(written) or f"column_{at}"
             name, unit = slashed.get(written) or split(header, raw)
             if not raw and (case := case_in(header)):
-                unit = case.swell_unit
+                unit = case.unit
             handle = f"#{at}" if written and repeats[written] > 1 else header
-            columns[at] = Cells(header, name, unit, texts, rows, handle, partial(_places, grid, at - 1))
+            columns.append(Cells(header, name, unit, texts, rows, grid, at, handle))
     return columns
-
-
-def _places(grid: Grid, column: int, rows: Iterable[int]) -> str:
-    return rows_text((grid.place(row, column) for row in rows), grid.place_word)
 
 
 def _units_after_slashes(headers: list[str]) -> dict[str, tuple[str, str]]:
@@ -72,23 +69,26 @@ def find_header(grid: Grid, raw: bool, named: Collection[str] = ()) -> tuple[int
     """How many headers the likeliest header row has that mean something, and that row's number."""
     top = [(number, row) for number, row in islice(grid.rows.items(), MARGIN) if not _is_rule(row)]
     results = [sum(is_number(cell) or _is_gap(cell) for cell in row) for _, row in top]
-    measured = [
-        count + sum(map(bool, map(with_unit, row))) for count, (_, row) in zip(results, top, strict=True)
-    ]
+    with_units = [sum(map(bool, map(with_unit, row))) for _, row in top]
+    measured = list(map(add, results, with_units))
     candidates = []
     for at, (number, row) in enumerate(top):
         filled = list(filter(None, tidied(row)))
         if results[at] > len(filled) / 2:
             continue
-        known = sum(
-            (bool(named) and (key(cell) in named or key(stem(cell)) in named))
-            or (stem(cell) != cell if raw else not is_number(cell) and is_known(stem(cell)))
-            for cell in filled
-        )
+        known = sum(_is_header(cell, raw, named) for cell in filled)
         below = max(measured[at + 1 : at + 5], default=0)
         if (known > 1 and not raw and any(measured[at + 1 :])) or (below and (at == 0 or not results[at])):
-            candidates.append((len(filled) >= below / 2, known, not measured[at], len(filled), -number))
-    return (max(candidates)[1], -max(candidates)[-1]) if candidates else None
+            rank = len(filled) >= below / 2, known, not measured[at], len(filled), -number
+            candidates.append((rank, (known, number)))
+    return max(candidates)[1] if candidates else None
+
+
+def _is_header(cell: str, raw: bool, named: Collection[str]) -> bool:
+    """Whether an option names `cell`, or it names a quantity or, in a raw table, has a unit."""
+    if named and (key(cell) in named or key(stem(cell)) in named):
+        return True
+    return stem(cell) != cell if raw else not is_number(cell) and is_known(stem(cell))
 
 
 def _is_gap(cell: str) -> bool:
@@ -97,11 +97,8 @@ def _is_gap(cell: str) -> bool:
 
 
 def _is_rule(row: list[str]) -> bool:
-    return (
-        (row[0] or row[-1] or "-")[0] in "-=_+:|"
-        and bool(_RULE.fullmatch("".join(row)[:500]))
-        and "-" not in row
-    )
+    start = (row[0] or row[-1] or "-")[0]  # a quick test, since every row is tried
+    return start in "-=_+:|" and bool(_RULE.fullmatch("".join(row)[:500])) and "-" not in row
 
 
 def _numeric_columns(body: Rows) -> set[int]:

@@ -4,11 +4,11 @@ from itertools import islice, zip_longest
 
 from swelllib._vocabulary import InputError, mentions
 from swelllib.reading._convert import is_unit
-from swelllib.reading._grid import MARGIN, Edge, Grid, Remarks, Rows, column_letters
-from swelllib.reading._headers import case_in, meanings, split, stem
+from swelllib.reading._grid import MARGIN, Edge, Grid, Remarks, Rows, cell_at, column_letters
+from swelllib.reading._headers import case_in, named_by, stem
 from swelllib.reading._numbers import is_measurement, is_missing, is_unusable
 
-_LABEL_COLUMNS = 3  # how far to the right the names of the quantities are looked for
+_LABEL_COLUMNS = (0, 1, 2)  # where the names of the quantities are looked for
 _ALSO_SOILS = {"clay_fraction", "gravel", "fines", "montmorillonite_content"}  # "Clay" may name a sample
 
 
@@ -66,22 +66,17 @@ def _quantities(cell: str) -> frozenset[str]:
     """What `cell` would mean as a header. A lone letter is more likely the name of a specimen."""
     if len(cell) < 2 or is_measurement(cell):
         return frozenset()
-    return frozenset({"swelling_strain"} if case_in(cell) else meanings(split(stem(cell), raw=False)[0]))
+    return frozenset(named_by(cell if case_in(cell) else stem(cell)))
 
 
 def _label_column(rows: Rows) -> int | None:
     """The column that names several quantities, each of them about once, if no row is a header."""
-    labels = [
-        [row[at] for row in rows.values() if at < len(row) and _quantities(row[at])]
-        for at in range(_LABEL_COLUMNS)
-    ]
-    side = max(range(_LABEL_COLUMNS), key=lambda at: len(labels[at]))
+    labels = [[row[at] for row in rows.values() if _quantities(cell_at(row, at))] for at in _LABEL_COLUMNS]
+    side = max(_LABEL_COLUMNS, key=lambda at: len(labels[at]))
     named = set(map(_quantities, labels[side]))
     if len(set(labels[side])) < max(2, len(labels[side]) / 2) or frozenset().union(*named) <= _ALSO_SOILS:
         return None
-    if not any(
-        _quantities("".join(row[side : side + 1])) and any(map(is_measurement, row)) for row in rows.values()
-    ):
+    if not any(_quantities(cell_at(row, side)) and any(map(is_measurement, row)) for row in rows.values()):
         return None  # a title above a header
     for row in rows.values():
         # In a table that runs across, the only quantity in a row is its own: a name, and perhaps its symbol.
@@ -94,7 +89,7 @@ def _label_column(rows: Rows) -> int | None:
 def _table_rows(grid: Grid, side: int) -> Rows:
     """The rows from the first that is about as wide as the table."""
     filled = {number: sum(map(bool, row[side + 1 :])) for number, row in grid.rows.items()}
-    named = next(number for number, row in grid.rows.items() if _quantities("".join(row[side : side + 1])))
+    named = next(number for number, row in grid.rows.items() if _quantities(cell_at(row, side)))
     widest = max(filled.values())
     start = next(n for n in grid.rows if n >= named or filled[n] >= max(widest - 2, widest / 2 + 0.5))
     rows = {number: row for number, row in grid.rows.items() if number >= start}

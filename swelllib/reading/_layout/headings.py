@@ -3,10 +3,10 @@
 import re
 from itertools import zip_longest
 
-from swelllib._vocabulary import is_hole_name, is_one_of, mentions
+from swelllib._vocabulary import is_hole_name, is_one_of, label_kind, mentions
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
-from swelllib.reading._headers import case_in, is_known, meanings, split, stem
+from swelllib.reading._headers import case_in, is_known, meanings, named_by, split, stem
 from swelllib.reading._numbers import is_measurement, is_missing, is_number
 
 # These belong to one specimen in one test. The other quantities belong to the soil, whatever the test.
@@ -32,11 +32,13 @@ def with_row_above(headers: list[str], row: list[str], numeric: set[int], raw: b
 
 
 def _under_title(headers: list[str], title: str, numeric: set[int]) -> list[str] | None:
-    """A title such as "Swell (%)" says what stands under each load, or under each name beside the loads."""
-    others = [header for at, header in enumerate(headers) if at in numeric and not is_known(header)]
+    """A title such as "Swell (%)" says what stands under each load, or under the name of each soil."""
+    others = [h for at, h in enumerate(headers) if at in numeric and not (is_known(h) or label_kind(h))]
     names = [header for header in others if header == stem(header)]
     has_loads = any(kilopascals(split(header, raw=False)[1] or "") for header in headers)
-    soils = names if has_loads and not mentions(" ".join(names), "changed", "additive") else []
+    quantities = set().union(*map(named_by, headers))
+    is_series = (has_loads or "dry_unit_weight" in quantities) and not named_by(title) & quantities
+    soils = names if is_series and not mentions(" ".join(names), "changed", "additive") else []
     titled = [_with_case(title, f"“{h}”" if h in soils else h) or h if h in others else h for h in headers]
     return titled if titled != headers else None
 
@@ -54,7 +56,7 @@ def with_row_below(headers: list[str], row: list[str], numeric: set[int], raw: b
     if len(loads) == 1 and not any(header.endswith("]") for header in loads.values()):
         return None  # under a bare "Swell", "120 kPa" may be a result
     headers = [
-        loads.get(at, header) for at, (header, _) in enumerate(zip_longest(headers, row, fillvalue=""))
+        loads.get(at, header) for at, header in enumerate([*headers, *[""] * (len(row) - len(headers))])
     ]
     return _with_names_and_units(headers, rest, numeric, raw) or headers
 
@@ -63,18 +65,12 @@ def _with_names_and_units(
     headers: list[str], row: list[str], numeric: set[int], raw: bool
 ) -> list[str] | None:
     depths = {at for at, header in enumerate(headers) if not raw and meanings(header) == {"depth"}}
-    measured = numeric | depths  # ranges of depth are not numbers
-    cells = {
-        at: cell for at, cell in enumerate(row) if at in measured and cell and not is_one_of(cell, "unit")
-    }
+    measured = sorted(at for at in numeric | depths if at < len(row))  # ranges of depth are not numbers
+    cells = {at: row[at] for at in measured if row[at] and not is_one_of(row[at], "unit")}
     said = {at: cell for at, cell in cells.items() if not is_missing(cell) and cell != "1"}
     bare = {at: re.sub(r"^[(（](.*)[)）]$|^\[(.*)\]$", r"\1\2", cell) for at, cell in cells.items()}
-    names = {
-        at: cell
-        for at, cell in said.items()
-        if not (is_soil_unit(bare[at]) or cell in ("g", "s", "h"))
-        and (cell == bare[at] or is_known(cell, raw))
-    }
+    units = {at for at, cell in said.items() if is_soil_unit(bare[at]) or cell in ("g", "s", "h")}
+    names = {at: c for at, c in said.items() if at not in units and (c == bare[at] or is_known(c, raw))}
     joined = _stacked(headers, [names.get(at, "") for at in range(len(row))], raw)
     if not any(is_known(joined[at], raw) or is_known(cell, raw) for at, cell in names.items()):
         if not any(is_unit(bare[at]) for at in said):
@@ -114,11 +110,8 @@ def _stacked(upper: list[str], lower: list[str], raw: bool, upper_is_title: bool
         known = [name for name in (f"{first} {second}", f"{second} {first}") if is_known(name, raw)]
         # Over a single column it is that column's name, and over all of them it is a title.
         is_group = (headings.count(heading) > 1 or mentions(heading, "test")) and len(over_quantities) > 1
-        if (
-            known
-            or _matters(heading, below, is_group, bool(own))
-            or not (upper_is_title or is_known(below, raw))
-        ):
+        completes = not (upper_is_title or is_known(below, raw))
+        if known or completes or _matters(heading, below, is_group, bool(own)):
             name, unit = (known or [f"{first} {second}"])[0], unit or shared_unit
             headers.append(f"{name} [{unit}]" if unit else name)
         else:
@@ -129,25 +122,16 @@ def _stacked(upper: list[str], lower: list[str], raw: bool, upper_is_title: bool
 
 def _matters(heading: str, below: str, is_group: bool, is_own: bool) -> bool:
     """Whether `heading` makes, or may make, the column `below` something other than its name says."""
-    quantities = {"swelling_strain"} if case_in(below) else meanings(split(below, raw=False)[0])
+    quantities, above = named_by(below), meanings(split(heading, raw=False)[0])
     if mentions(heading, "additive") or (mentions(heading, "changed") and not quantities & _OF_COMPACTION):
         return True
-    if quantities and is_own and _clash(heading, below):
-        return True
+    units = {fold(split(header, raw=False)[1] or "") for header in (heading, below)} - {""}
+    if is_own and len(units) == 2 and quantities and above and not quantities & above:
+        return True  # two whole headers that contradict each other
     if quantities and not quantities & _OF_A_SPECIMEN:
         return False
-    unsure = (
-        is_group and bool(quantities) and not (mentions(heading, "harmless", "initial") or is_known(heading))
-    )
-    return unsure or mentions(heading, "other_test", "remoulded")
-
-
-def _clash(heading: str, below: str) -> bool:
-    """Whether two whole headers, each with its own unit, name different quantities."""
-    (upper, upper_unit), (lower, lower_unit) = split(heading, raw=False), split(below, raw=False)
-    if not (upper_unit and lower_unit and meanings(upper)):
-        return False
-    return fold(upper_unit) != fold(lower_unit) and not meanings(upper) & meanings(lower)
+    is_unknown = not (is_known(heading) or mentions(heading, "harmless", "initial"))
+    return (is_group and bool(quantities) and is_unknown) or mentions(heading, "other_test", "remoulded")
 
 
 def _with_case(heading: str, below: str) -> str | None:
@@ -159,4 +143,5 @@ def _with_case(heading: str, below: str) -> str | None:
     if case_in(heading) or case_in(below) or not (case := case_in(text)):
         return None
     joining = "of" if isinstance(case.value, str) else "at"
-    return f"Swell {joining} {case.written}" + (f" [{case.swell_unit}]" if case.swell_unit else "")
+    result = "Swell" if case.result == "swelling_strain" else "Swelling pressure"
+    return f"{result} {joining} {case.written}" + (f" [{case.unit}]" if case.unit else "")

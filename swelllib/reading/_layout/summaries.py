@@ -12,13 +12,14 @@ import numpy as np
 
 from swelllib._vocabulary import is_chinese, is_one_of, key, mentions, spellings
 from swelllib.reading._convert import Floats
-from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
+from swelllib.reading._grid import MARGIN, Remarks, Rows, cell_at, quoted, rows_text
 from swelllib.reading._numbers import value_of
 
 _WORD = re.compile(r"^\D+$|[^\W\d]{3}|[^\0-\x7f]")
 _PADDING = {"overall", "grand", "value", "valeur", "valor", "general", "générale"}
 _LAST = 12  # a statistic of the whole table stands within so many rows of its end
 _MOST_SEARCHED = 2_000  # rows, for means that have no word
+_Worded = dict[int, tuple[int, str]]
 
 
 def shape(label: str) -> str:
@@ -32,31 +33,12 @@ def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]
     worded = _worded(rows, numeric)
     if not worded and len(rows) > _MOST_SEARCHED:
         return {}
-    values = np.array([[value_of(_cell(row, place)) for place in numeric] for row in rows])
-    last_test = max(set(range(len(rows))) - set(worded), default=0)
+    values = np.array([[value_of(cell_at(row, place)) for place in numeric] for row in rows])
+    found = _statistics(body, worded, numeric, values)
     uses = Counter(word for _, word in worded.values())
-    found: dict[int, str] = {}
-    start, proven = 0, set[str]()  # the first row since a summary, and the words that have headed one
-    for at, (place, word) in worded.items():
-        heads = not any(rows[at][:place])
-        # "N" or "SD" straight after a test is as likely to be a site.
-        is_site = len(word) <= 2 and at - 1 not in found and numbers[at] - 1 in body
-        closes = at > last_test and uses[word] == 1 and not is_site
-        is_sure = place in numeric or is_chinese(word)
-        is_sure |= heads and (closes or _is_word(word, "total")) and not _is_unsure(word)
-        blocks = [values[max(start, at - MARGIN) : at], *[values[:at]] * (at >= len(rows) - _LAST)]
-        varied = int(_is_unsure(word) and word not in proven)
-        if (is_sure and _is_word(word, "total", "statistic")) or any(
-            _is_statistic(values[at], tests, _is_word(word, "statistic"), varied) for tests in blocks
-        ):
-            found[at], values[at] = word, np.nan
-            start = start if at + 1 in worded else at + 1
-            proven.add(word)
-    for at in [*worded, *reversed(worded)]:  # "SD" under or over a "Mean"
-        if len(word := worded[at][1]) > 1 and _is_word(word, "statistic") and found.keys() & {at - 1, at + 1}:
-            found[at] = word
-    kept = {at: w for at, (_, w) in worded.items() if at not in found and _is_word(w, "total", "statistic")}
-    if kept := {at: w for at, w in kept.items() if len(w) > 2 and uses[w] <= len(rows) / 2}:
+    labels = {word for word in uses if len(word) > 2 and uses[word] <= len(rows) / 2}  # and so no class
+    labels = {word for word in labels if _is_word(word, "total", "statistic")}
+    if kept := {at: word for at, (_, word) in worded.items() if word in labels and at not in found}:
         remarks.warn(
             f"Read as a test despite a label such as {quoted(kept[min(kept)])}: "
             f"{rows_text(numbers[at] for at in kept)}. Delete any that is a summary."
@@ -69,8 +51,28 @@ def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]
     return {numbers[at]: word for at, word in found.items()}
 
 
-def _cell(row: list[str], place: int) -> str:
-    return row[place] if place < len(row) else ""
+def _statistics(body: Rows, worded: _Worded, numeric: set[int], values: Floats) -> dict[int, str]:
+    """Those of `worded` that their place or their arithmetic shows to be statistics. `values` loses them."""
+    numbers, rows = list(body), list(body.values())
+    last_test = max(set(range(len(rows))) - set(worded), default=0)
+    uses = Counter(word for _, word in worded.values())
+    found: dict[int, str] = {}
+    start = 0  # the first row since a summary
+    for at, (place, word) in worded.items():
+        # "N" or "SD" straight after a test is as likely to be a site.
+        is_site = len(word) <= 2 and at - 1 not in found and numbers[at] - 1 in body
+        closes = at > last_test and uses[word] == 1 and not is_site
+        heads = not any(rows[at][:place]) and (closes or _is_word(word, "total")) and not _is_unsure(word)
+        is_sure = (heads or place in numeric or is_chinese(word)) and _is_word(word, "total", "statistic")
+        blocks = [values[max(start, at - MARGIN) : at], *[values[:at]] * (at >= len(rows) - _LAST)]
+        varied = int(_is_unsure(word) and word not in found.values())
+        if is_sure or any(_is_statistic(values[at], b, _is_word(word, "statistic"), varied) for b in blocks):
+            found[at], values[at] = word, np.nan
+            start = start if at + 1 in worded else at + 1
+    for at in [*worded, *reversed(worded)]:  # "SD" under or over a "Mean"
+        if len(word := worded[at][1]) > 1 and _is_word(word, "statistic") and found.keys() & {at - 1, at + 1}:
+            found[at] = word
+    return found
 
 
 def _is_word(label: str, *kinds: str) -> bool:
@@ -84,25 +86,19 @@ def _is_unsure(word: str) -> bool:
     return key(word) in map(key, spellings("words", "total", unsure=True))
 
 
-def _worded(rows: list[list[str]], numeric: set[int]) -> dict[int, tuple[int, str]]:
+def _worded(rows: list[list[str]], numeric: set[int]) -> _Worded:
     """The place and the word of each row that has one such as "Mean", but no test's name."""
     uses = Counter(chain.from_iterable(rows))
-    words = {
-        text
-        for text in filter(_WORD.search, uses)
-        if mentions(text, "total") or _is_word(text, "total", "statistic")
-    }
+    texts = filter(_WORD.search, uses)
+    words = {text for text in texts if mentions(text, "total") or _is_word(text, "total", "statistic")}
     found = {}
     for at, row in enumerate(rows) if words else ():
         if places := [place for place, cell in enumerate(row) if cell in words]:
             place = max(places, key=lambda place: (place in numeric, len(row[place])))
             neighbours = rows[max(at - 1, 0) : at] + rows[at + 1 : at + 2]
-            named = any(
-                uses[cell] == 1
-                and any(cell != shape(cell) == shape(_cell(other, own)) for other in neighbours)
-                for own, cell in enumerate(row)
-                if own not in numeric and cell not in words
-            )
+            labels = [(own, cell) for own, cell in enumerate(row) if own not in numeric and cell not in words]
+            usual = {(own, shape(cell)) for other in neighbours for own, cell in enumerate(other)}
+            named = any(uses[c] == 1 and c != shape(c) and (own, shape(c)) in usual for own, c in labels)
             if place in numeric or not named:
                 found[at] = place, row[place]
     return found
@@ -127,8 +123,8 @@ def _unlabelled(rows: list[list[str]], values: Floats) -> list[int]:
     """The means and sums with no known word: in the last row, or in one whose name or depth is odd."""
     ends = {len(rows) - 1}
     for place in (0, 1, 2, -1):
-        named = [shape(cell := _cell(row, place)) != cell for row in rows]  # with a number or a letter
-        filled = [bool(_cell(row, place)) for row in rows]
+        named = [shape(cell := cell_at(row, place)) != cell for row in rows]  # with a number or a letter
+        filled = [bool(cell_at(row, place)) for row in rows]
         usual = next((own for own in (named, filled) if sum(own) >= len(rows) / 2), [])
         ends.update(at for at, is_usual in enumerate(usual) if not is_usual)
     found, start = list[int](), 0

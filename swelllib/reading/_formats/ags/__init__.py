@@ -87,7 +87,7 @@ def _grid(rows: dict[int, Row], remarks: Remarks) -> Grid:
     def place(line: int, column: int) -> int:
         return rows[line][order[column]].line if order[column] in rows[line] else line
 
-    return Grid({0: list(headers.values()), **cells}, ",", remarks, standard, "line", place)
+    return Grid({0: list(headers.values()), **cells}, ",", remarks, standard, "line", place, marks={"point"})
 
 
 def _gather(rows: dict[int, Row], headings: list[str], unit: str, remarks: Remarks) -> None:
