@@ -5,7 +5,7 @@ from swelllib._vocabulary._labels import hole_column, is_hole_name, label_column
 from swelllib._vocabulary._paths import COLLECTION, DATA, DOCS, NOTEBOOKS, files, locate
 from swelllib._vocabulary._quantities import GRAVITY, QUANTITIES, RESULTS, Quantity
 from swelllib._vocabulary._spellings import is_chinese, is_one_of, key, mentions, spellings, trimmed, without
-from swelllib._vocabulary._units import PURE_NUMBER, Unit, is_unit, read_dimension, read_unit, tidy
+from swelllib._vocabulary._units import PURE_NUMBER, Unit, is_unit, read_unit, tidy
 from swelllib._vocabulary._wording import (
     amount,
     bullets,

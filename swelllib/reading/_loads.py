@@ -51,9 +51,8 @@ def unfold(table: Table, unfolded: list[tuple[float | str, Column]]) -> None:
     result = unfolded[0][1].name
     columns[result] = replace(unfolded[0][1], header=headers, values=values)
     about = "{} as {} under {:.4g} kPa" if by_load else "{} as {} of {}"
-    said = (
-        f"Read {', '.join(about.format(quoted(column.header), result, case) for case, column in unfolded)}."
-    )
+    each = (about.format(quoted(column.header), result, case) for case, column in unfolded)
+    said = f"Read {', '.join(each)}."
     if len(unfolded) > 1:
         digits, kind = len(str(len(unfolded))), "load" if by_load else "soil"
         numbers = pd.Index((rows + (which + 1) / 10**digits).to_numpy().round(digits), name=rows.name)

@@ -117,9 +117,8 @@ class _Sheet:
         telling = [cells for cells in self.found if self.raw and not cells.words]
         if marks := marks_in(telling or [cells for cells, _ in self.recognised.values()]):
             return marks
-        if self.grid.delimiter == "," and not any(
-            "," in "".join(c.texts) for c in self.found if c.has_numbers
-        ):
+        numeric = (cells for cells in self.found if cells.has_numbers)
+        if self.grid.delimiter == "," and not any("," in "".join(cells.texts) for cells in numeric):
             return {"point"}
         return {"point", "comma"} if self.grid.delimiter == ";" else set()
 
@@ -200,9 +199,8 @@ class _Sheet:
         limits = [cells for cells, quantity in self.recognised.values() if quantity.name in _LIMITS]
         words = {text for cells in limits for text in set(cells.texts) if is_one_of(text, "non_plastic")}
         if words:
-            said = [
-                "yes" if words & set(row) else None for row in zip(*(c.texts for c in limits), strict=True)
-            ]
+            rows = zip(*(cells.texts for cells in limits), strict=True)
+            said = ["yes" if words & set(row) else None for row in rows]
             self.columns["non_plastic"] = Column("non_plastic", pd.array(said, dtype="str"))
 
 

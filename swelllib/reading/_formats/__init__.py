@@ -48,9 +48,8 @@ def _sheet_of_tests(grids: dict[str, Grid], names: list[str], raw: bool) -> dict
     known = {name: found[0] for name, grid in grids.items() if (found := find_header(grid, raw))}
     tests = [name for name in known if known[name] > 1 and not raw]
     # Beside a table with a row for each test, a sheet that runs across is likely its summary.
-    tables = (
-        [name for name in tests if grids[name].place_word == "row"] or tests or list(known) or list(grids)[:1]
-    )
+    by_row = [name for name in tests if grids[name].place_word == "row"]
+    tables = by_row or tests or list(known) or list(grids)[:1]
     if len(tables) != 1:
         choices = tables or names
         together = " ".join(option("--sheet", name) for name in choices)

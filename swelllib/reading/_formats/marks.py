@@ -114,9 +114,8 @@ def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
                 for cell in element:
                     own = _attributes(cell)
                     columns = range(column, column := column + int(own.get("number-columns-repeated", 1)))
-                    down, across = (
-                        int(own.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns")
-                    )
+                    down = int(own.get("number-rows-spanned", 1)) - 1
+                    across = int(own.get("number-columns-spanned", 1)) - 1
                     if down or across:
                         found.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
                     kind = own.get("value-type")

@@ -143,11 +143,10 @@ def _treatment_in(remarks: str) -> bool | None:
     """It takes a dose or a treatment: lime nodules are natural, and a water content may have stabilised."""
     clauses = re.split(r"[,;]|\.(?!\d)", remarks)
     clauses = [text for text in clauses if mentions(text, "additive") and not mentions(text, "not_added")]
-    phrases = (
-        p for text in clauses for p in ([text] if mentions(text, "treatment") else _DOSE.findall(text))
-    )
-    if any(mentions(without(phrase, "treatment"), "additive") for phrase in phrases):
-        return True
+    for clause in clauses:
+        phrases = [clause] if mentions(clause, "treatment") else _DOSE.findall(clause)
+        if any(mentions(without(phrase, "treatment"), "additive") for phrase in phrases):
+            return True
     return None if clauses else False
 
 
