@@ -148,6 +148,15 @@ B,1,2,clay,66,25,24,1.55"""
         saved(text, inert_layers=["B:2"])
 
 
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("ft", 0.3048)])
+def test_depths_written_as_ranges_keep_their_ends(saved, unit, metres):
+    found = saved(
+        f"Hole,Depth ({unit}),{SOIL}\nA,0-0.5,,NP,9,1.6\nA,0.5 to 3.0,68,25,20,1.6\nA,4,68,25,24,1.6"
+    )
+    layers = [0.5 * metres, 68, 25, 9, 1.6], [3 * metres, 68, 25, 20, 1.6], [0.5 * metres, 68, 25, 24, 1.6]
+    assert found["heave_mm"] == by_hand(*layers, inert_layers=[1])
+
+
 def test_rows_at_one_depth_are_one_sample_whose_test_is_that_nearest_the_grounds_stress(saved):
     rows = "A,1,68,25,21,,,,200\nA,1,,,23,1.6,100,1.5,\nA,1,,,,1.6,25,4,\nA,,,,,,5,7,"
     found = saved(f"Hole,Depth (m),{SOIL},{TEST}\n{rows}", active_depth=2)
