@@ -9,7 +9,7 @@ from swelllib._gaussian._algebra import Posterior, matern, most_probable, square
 from swelllib._gaussian._inputs import bent, chosen, known_of
 from swelllib._gaussian._process import MOST_FOR_SETTINGS, Axes, Process, Rows
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models import Codes, are_replicated
+from swelllib.models import Codes, are_replicated, group_error
 from swelllib.regression import Array
 
 NO_INPUT = "No input varies among the tests and is filled in a quarter of them."
@@ -37,9 +37,8 @@ def untaught(
     """A process on the best of `columns`, with each setting at its prior, and the rows that it holds."""
     if columns:
         given = Rows.of(columns, labels)
-        columns = dict(
-            zip(columns, given.completed(given, list(columns), list(labels)).inputs.T, strict=True)
-        )
+        completed = given.completed(given, list(columns), list(labels))
+        columns = dict(zip(columns, completed.inputs.T, strict=True))
     if not (names := chosen(columns, measured, target, wanted)):
         raise InputError(NO_INPUT)
     rows = Rows.of({name: columns[name] for name in names}, labels)
@@ -93,17 +92,14 @@ class Search:
     """The covariance of the tests as a function of the logarithms of the settings, with its gradient."""
 
     def __init__(self, process: Process) -> None:
-        rows = process.tests.take(slice(MOST_FOR_SETTINGS))
-        self.values = process.target_axis.forward(process.measured[:MOST_FOR_SETTINGS]) - process.expected(
-            rows
-        )
+        rows, measured = process.tests.take(slice(MOST_FOR_SETTINGS)), process.measured[:MOST_FOR_SETTINGS]
+        self.values = process.target_axis.forward(measured) - process.expected(rows)
         self._points, self._fixed = process.place(rows), process.fixed(rows, rows)
         self._parts = np.array([part.ravel() for _, part in process.parts(rows, rows)], float)
         self._noisy = np.vstack([np.ones(len(self.values)), np.isnan(rows.inputs).T[process.holed]])
         self.centre = np.log(list(process.settings.values()))
-        self.spread = np.array(
-            [_LENGTH_SPREAD if n.startswith("length") else _SPREAD for n in process.settings]
-        )
+        is_length = [name.startswith("length") for name in process.settings]
+        self.spread = np.where(is_length, _LENGTH_SPREAD, _SPREAD)
 
     def __call__(self, logs: Array) -> tuple[Array, Callable[[Array], Array]]:
         squares, count, first_noise = np.exp(2 * logs), len(self.values), 1 + len(self._parts)
@@ -142,14 +138,12 @@ class Search:
 def _priors(tests: Rows, names: Sequence[str], kinds: Sequence[str], has_state: bool) -> dict[str, float]:
     """The settings that these tests call for, at their medians and in the order that `Search` takes."""
     holed = [name for name, values in zip(names, tests.inputs.T, strict=True) if np.isnan(values).any()]
-    settings = [
-        *("surface", "plane", "rough"),
-        *(f"offset of {kind}" for kind in ["replicates"] * are_replicated(tests.distinct()) + list(kinds)),
-        *["tilt of soil"] * ("soil" in kinds and has_state),
-        *(f"offset without {name}" for name in holed),
-        "scatter",
-        *(f"gap in {name}" for name in holed),
-    ]
+    shared = ["replicates", *kinds] if are_replicated(tests.distinct()) else kinds
+    settings = ["surface", "plane", "rough", *(f"offset of {kind}" for kind in shared)]
+    if "soil" in kinds and has_state:
+        settings.append("tilt of soil")
+    settings += [*(f"offset without {name}" for name in holed), "scatter"]
+    settings += [f"gap in {name}" for name in holed]
     lengths = {f"length of {name}": 2 * len(names) ** 0.5 for name in names}
     return {name: _PRIORS[name.split()[0]] for name in settings} | lengths
 
@@ -164,10 +158,10 @@ def _target_axis(target: str, measured: Array, usual: float) -> Axes:
 
 
 def _loads(process: Process, place: int) -> Array:
-    axis, tested = Axes(*(part[place] for part in process.input_axes)), process.tests.inputs[:, place]
-    some = np.quantile(
-        np.unique(tested[np.isfinite(tested)]), np.linspace(0, 1, _MOST_LOADS), method="nearest"
-    )
+    """`Process.loads`: some of those tested, which are the input at `place`, and a few beyond each end."""
+    axis, loads = Axes(*(part[place] for part in process.input_axes)), process.tests.inputs[:, place]
+    tested = np.unique(loads[np.isfinite(loads)])
+    some = np.quantile(tested, np.linspace(0, 1, _MOST_LOADS), method="nearest")
     low, high = axis.forward(some[[0, -1]])
     return np.unique([*axis.inverse(low - _BEYOND), *some, *axis.inverse(high + _BEYOND)])
 
@@ -189,6 +183,5 @@ def _sample(rows: Rows, measured: Array) -> Codes:
 def _widening(posterior: Posterior, groups: Codes) -> tuple[float, int]:
     """How far the errors on groups left out exceed what the process expects. Each group counts once."""
     residuals, variances = posterior.left_out(groups)
-    _, numbers, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    excess = np.mean(np.bincount(numbers, residuals**2 / variances) / sizes)
-    return float(np.sqrt(max(float(excess), 1))), len(sizes) + _PRIOR_FREEDOM
+    excess, count = group_error(residuals / np.sqrt(variances), groups)
+    return max(excess, 1.0), count + _PRIOR_FREEDOM

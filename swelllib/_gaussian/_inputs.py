@@ -84,7 +84,12 @@ def varies(values: Array) -> bool:
 def bent(values: Array) -> tuple[Array, float]:
     """An input as asinh(value / knee), and that knee: a logarithm, or nearly a straight scale below zero."""
     known = values[np.isfinite(values)]
-    knee = 10 * np.abs(known).max() if known.min() < 0 else known[known > 0].min() / 10 if known.any() else 10
+    if known.min() < 0:
+        knee = 10 * np.abs(known).max()
+    elif known.any():
+        knee = known[known > 0].min() / 10
+    else:
+        knee = 10
     return np.arcsinh(values / knee), float(knee)
 
 
@@ -96,9 +101,8 @@ def chosen(
     An input that never varied stays only where no other of its family did, to carry the expected effect.
     """
     filled = {name: np.isfinite(values) for name, values in columns.items()}
-    families = {
-        name: known_of(name, target).family for name in columns if filled[name].sum() >= _FEWEST_VALUES
-    }
+    known = [name for name in columns if filled[name].sum() >= _FEWEST_VALUES]
+    families = {name: known_of(name, target).family for name in known}
     varied = [name for name in families if varies(columns[name])]
     loads = [columns[name] for name in varied if families[name] == "load"]
     constant = [name for name, family in families.items() if family and name not in varied]

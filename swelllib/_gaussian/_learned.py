@@ -13,8 +13,8 @@ from swelllib._gaussian._fitting import NO_INPUT, Search, taught, untaught
 from swelllib._gaussian._inputs import INPUTS, chosen, varies
 from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models import Codes, Model, Soils, find_soils, unlearnt_ranges
-from swelllib.regression import Array, Fit, Mask, Scale, Terms, cross_validate, t_value
+from swelllib.models import Codes, Model, Refit, Soils, any_of, find_soils, rows_from, unlearnt_ranges
+from swelllib.regression import Array, Fit, Mask, Scale, Terms, t_value
 
 FAR = "far from every test"
 UNTAUGHT = (
@@ -107,7 +107,7 @@ class LearnedModel(Model):
             raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
         measured = table[self.target].to_numpy(float)
         possible = np.isfinite(measured) & ~QUANTITIES[self.target].excludes(measured)
-        return possible & ~np.logical_or.reduce(list(self._refusals(table).values()))
+        return possible & ~any_of(self._refusals(table).values(), len(table))
 
     def terms(self, table: pd.DataFrame) -> pd.DataFrame:
         """The inputs as they are, and the number of each row's soil and site."""
@@ -123,21 +123,6 @@ class LearnedModel(Model):
     def correct(self, table: pd.DataFrame) -> "LearnedModel":
         """The same as `calibrate`, since there is no published prediction to correct."""
         return self.calibrate(table)
-
-    def cross_validate(self, table: pd.DataFrame, by: str | None = None) -> pd.Series:
-        """Each usable row's prediction from a process fitted without it, or without its label in `by`."""
-        if by is not None and by not in table:
-            raise InputError(f"There is no column '{by}' to group by.")
-        used = table[replace(self, fit=None).usable(table)]
-        codes, measured = find_soils(used, by)[1], used[self.target].to_numpy(float)
-
-        def fit_and_predict(kept: Mask, left_out: Mask) -> Array:
-            process = self.learn(self.candidates(used[kept]), measured[kept], _labels(codes[kept]))[0]
-            return process.median(
-                process.specimens(self.candidates(used[left_out]), _labels(codes[left_out]))
-            )
-
-        return pd.Series(cross_validate(fit_and_predict, len(used), by and used[by]), used.index)
 
     def parameters(self, level: float = 0.95) -> pd.DataFrame:
         """The settings of the process on standardised scales, with approximate intervals."""
@@ -156,8 +141,18 @@ class LearnedModel(Model):
         return taught(self.prepared(process), labels[unit][held] if unit else None), held
 
     def prepared(self, process: Process) -> Process:
-        """Where a subclass may change what the process believes before it sees the tests."""
+        """Only the studies of release 1.1 override this, to get that release's process (see `_released`)."""
         return process
+
+    def refit(self, used: pd.DataFrame, codes: pd.DataFrame) -> Refit:
+        """For rows that it can use, with the `codes` of their soils."""
+        columns, labels, measured = self.candidates(used), _labels(codes), used[self.target].to_numpy(float)
+
+        def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
+            process = self.learn(rows_from(columns, known), measured[known], rows_from(labels, known))[0]
+            return process.median(process.specimens(columns, labels).take(new))
+
+        return refit
 
     def fitted(self, used: pd.DataFrame, soils: Soils | None, codes: pd.DataFrame) -> "LearnedModel":
         """`calibrate`, on usable rows whose soils have been found."""
@@ -174,15 +169,17 @@ class LearnedModel(Model):
         known = [*process.names, *(n for n, values in columns.items() if np.ptp(values) == 0)]
         ranges = {name: (float(np.nanmin(columns[name])), float(np.nanmax(columns[name]))) for name in known}
         settings = np.array(list(process.settings.values()))
-        fit = ProcessFit.of(
-            process, len(used), Search(process).doubt(np.log(settings)) * np.outer(settings, settings)
-        )
+        covariance = Search(process).doubt(np.log(settings)) * np.outer(settings, settings)
+        fit = ProcessFit.of(process, len(used), covariance)
         unlearnt = unlearnt_ranges(used, self.target, process.names)
         return self.holding(fit, ranges=ranges, soils=soils, caveat="", unlearnt=unlearnt)
 
     def holding(self, fit: ProcessFit, **fields: Any) -> "LearnedModel":
         """This model with `fit` as its calibration."""
         return replace(self, fit=fit, equation=partial(_median, fit.process), **fields)
+
+    def _refit(self, used: pd.DataFrame, by: str | None) -> Refit:
+        return self.refit(used, find_soils(used, by)[1])
 
     def _calibration(self) -> ProcessFit:
         if self.fit is None:
@@ -193,12 +190,7 @@ class LearnedModel(Model):
         if self.fit is None:
             columns, measured = self.candidates(table), _columns(table, [self.target])[self.target]
             rows = np.isfinite(measured)
-            names = chosen(
-                {name: values[rows] for name, values in columns.items()},
-                measured[rows],
-                self.target,
-                self.use,
-            )
+            names = chosen(rows_from(columns, rows), measured[rows], self.target, self.use)
             return {name: columns[name] for name in names or columns}
         if missing := self.missing(table):
             raise InputError(f"{self.id} needs a column for {', '.join(missing)}.")
@@ -206,7 +198,7 @@ class LearnedModel(Model):
 
     def _refusals(self, table: pd.DataFrame) -> dict[str, Mask]:
         inputs = self._arguments(table)
-        known = np.logical_or.reduce([np.zeros(len(table), bool), *map(np.isfinite, inputs.values())])
+        known = any_of(map(np.isfinite, inputs.values()), len(table))
         return {"no input is known": ~known} | {
             f"{name} cannot be negative": values < 0
             for name, values in inputs.items()
@@ -229,9 +221,8 @@ class LearnedModel(Model):
         patterns, numbers = np.unique(np.isnan(rows.inputs), axis=0, return_inverse=True)
         for number, gaps in enumerate(patterns):
             if lacking := ", ".join(np.array(self.inputs)[gaps]):
-                remarks[f"a typical value stands in for {lacking}, so the interval is wider"] = (
-                    numbers == number
-                )
+                text = f"a typical value stands in for {lacking}, so the interval is wider"
+                remarks[text] = numbers == number
         return remarks | {FAR: _far(fit.process, rows)} | super()._remarks(table)
 
 

@@ -106,9 +106,8 @@ class Process:
         centre, variance = np.hstack([(self._falling(part), self._variance(part)) for part in _blocks(rows)])
         met, *others = (factor * t_value(freedom, level) for factor, freedom in self.widening)
         margin = np.where(new, max([met, *others]), met) * np.sqrt(variance)
-        return self.restored(
-            np.column_stack([*self._capped(np.array([centre, centre - margin])), centre + margin])
-        )
+        median, lower, upper = self._capped(centre), self._capped(centre - margin), centre + margin
+        return self.restored(np.column_stack([median, lower, upper]))
 
     def median(self, rows: Rows) -> Array:
         """As the first column of `interval`, at a part of its cost."""
@@ -136,10 +135,8 @@ class Process:
         found = np.empty((2, len(measured)))
         order = np.random.default_rng(0).permutation(len(measured))
         for block in np.array_split(order, -(-len(order) // _MOST_COMPARED)):
-            [posterior], [scatter] = (
-                self._seen(rows.take(block), measured[block]),
-                self.scatter(rows.take(block)),
-            )
+            some = rows.take(block)
+            posterior, scatter = self._seen(some, measured[block])[0], self.scatter(some)[0]
             residuals, variances = posterior.left_out()
             moves = (np.eye(len(block)) - scatter[:, None] * posterior.precision) * residuals
             freedom = np.sum(1 - scatter / variances)
@@ -175,23 +172,19 @@ class Process:
         from scipy.spatial.distance import cdist
 
         left, right = self.place(first), self.place(second)
-        gaps = [np.isnan(rows.inputs) for rows in (first, second)]
+        left_gaps, right_gaps = np.isnan(first.inputs), np.isnan(second.inputs)
         same = {kind: first.labels[:, [at]] == second.labels[:, at] for at, kind in enumerate(self.kinds)}
         for name in self.settings:
             match name.split(" ", 2):
                 case ["plane"]:
                     yield name, left @ right.T / len(self.names)
                 case ["rough"]:
-                    ends = (
-                        np.hstack([at, 2 * gap[:, self.holed]])
-                        for at, gap in zip((left, right), gaps, strict=True)
-                    )
-                    yield name, np.exp(-cdist(*ends, "cityblock") / len(self.names))
+                    one = np.hstack([left, 2 * left_gaps[:, self.holed]])
+                    other = np.hstack([right, 2 * right_gaps[:, self.holed]])
+                    yield name, np.exp(-cdist(one, other, "cityblock") / len(self.names))
                 case ["offset", "of", "replicates"]:
-                    both = Rows(
-                        np.vstack([first.inputs, second.inputs]), np.vstack([first.labels, second.labels])
-                    )
-                    numbers = both.distinct()
+                    inputs = np.vstack([first.inputs, second.inputs])
+                    numbers = Rows(inputs, np.vstack([first.labels, second.labels])).distinct()
                     yield name, numbers[: len(left), None] == numbers[len(left) :]
                 case ["offset", "of", kind]:
                     yield name, same[kind]
@@ -199,10 +192,11 @@ class Process:
                     state = [self.names.index(name) for name in self.state]
                     yield name, same[kind] * (left[:, state] @ right[:, state].T) / len(state)
                 case ["offset", "without", lacking]:
-                    yield name, np.outer(*(gap[:, self.names.index(lacking)] for gap in gaps))
-                case ["gap", "shared", lacking]:  # format 2 had this offset for each soil
+                    place = self.names.index(lacking)
+                    yield name, np.outer(left_gaps[:, place], right_gaps[:, place])
+                case ["gap", "shared", lacking]:  # format 2 only, which had that offset for each soil
                     place = self.names.index(lacking.removeprefix("in "))
-                    yield name, same["soil"] * np.outer(*(gap[:, place] for gap in gaps))
+                    yield name, same["soil"] * np.outer(left_gaps[:, place], right_gaps[:, place])
 
     def scatter(self, rows: Rows, drawn: bool = False) -> Array:
         """The variance of a test about its true swelling, a row for each draw. A gap adds to it."""

@@ -10,9 +10,10 @@ from swelllib._gaussian import LEARNED, LearnedModel
 from swelllib._vocabulary import InputError
 from swelllib.assessment._score import SIGNIFICANCE, Score
 from swelllib.assessment._scoring import Bench, Entry, blank
-from swelllib.models import Model, Soils, catalogue
+from swelllib.models import Model, Soils, any_of, catalogue
 from swelllib.regression import FEWEST_TESTS, Mask, rmse
 
+_TABULATED = ("r2", "rmse", "cv_rmse", "baseline_rmse", "ratio", "coverage", "verdict", "same_as", "note")
 _HEAD_START = 10  # tests; see `head_start`
 _ENOUGH = 0.9  # the least share of the tests that a model must answer to be the headline
 
@@ -64,20 +65,9 @@ class Assessment:
 
     def table(self) -> pd.DataFrame:
         """One row for each score."""
-        numbers = (
-            "r2",
-            "rmse",
-            "cv_rmse",
-            "baseline_rmse",
-            "ratio",
-            "coverage",
-            "verdict",
-            "same_as",
-            "note",
-        )
         return pd.DataFrame(
             {"id": s.model.id, "kind": s.kind, "method": s.method, "target": s.model.target}
-            | {"rows_used": len(s.tests), **{name: getattr(s, name) for name in numbers}}
+            | {"rows_used": len(s.tests), **{name: getattr(s, name) for name in _TABULATED}}
             | {"caveat": s.model.caveat, "excluded": s.excluded, "overall_rmse": s.overall_rmse}
             | {"cv_rmse_new_soil": s.new_soil.cv_rmse if s.new_soil else np.nan}
             for s in self.scores
@@ -105,9 +95,8 @@ def assess(
     use = [use] if isinstance(use, str) else use
     _check(table, group, use)
     chosen = [*catalogue(), *LEARNED] if models is None else list(models)
-    benches = {
-        target: Bench(table, target, group, use) for target in sorted({model.target for model in chosen})
-    }
+    targets = sorted({model.target for model in chosen})
+    benches = {target: Bench(table, target, group, use) for target in targets}
     skipped = {}
     for model in chosen:
         bench = benches[model.target]
@@ -117,17 +106,14 @@ def assess(
             reason = _enter_equation(model, bench)
         if reason:
             skipped[model.id] = reason
-    scores, headlines = [], {}
+    scores, headlines, soils = [], {}, {}
     for target, bench in benches.items():
         ranked, headline = _judge(bench)
         scores += ranked
         if headline:
             headlines[target] = headline
-    soils = {
-        target: bench.soils
-        for target, bench in benches.items()
-        if bench.soils and any(e.trials for e in bench.entries)
-    }
+        if bench.soils and any(entry.trials for entry in bench.entries):
+            soils[target] = bench.soils
     return Assessment(scores, skipped, headlines, soils)
 
 
@@ -142,11 +128,9 @@ def head_start(tests: int) -> float:
 def _check(table: pd.DataFrame, group: str | None, use: Sequence[str]) -> None:
     if not table.index.is_unique:
         raise InputError("The table's index repeats a value: call reset_index(drop=True) first.")
-    for name, purpose in [
-        *([] if group is None else [(group, "group by")]),
-        *((name, "use") for name in use),
-    ]:
+    for name in use if group is None else [group, *use]:
         if name not in table:
+            purpose = "group by" if name == group else "use"
             raise InputError(f"There is no column '{name}' to {purpose}. The columns are {', '.join(table)}.")
     if group is not None and table[group][~blank(table[group])].nunique() < 2:
         raise InputError(f"'{group}' is the same in every row, so there is no group to leave out.")
@@ -188,11 +172,9 @@ def _enter_equation(model: Model, bench: Bench) -> str:
 
 def _judge(bench: Bench) -> tuple[list[Score], Headline | None]:
     """The bench's scores from best to worst, and its headline if any model can be that."""
-    answered = np.logical_or.reduce([np.zeros(len(bench.tests), bool), *(e.usable for e in bench.entries)])
+    answered = any_of((entry.usable for entry in bench.entries), len(bench.tests))
     entries = [replace(entry, score=_compared(entry, bench, answered)) for entry in bench.entries]
-    rivals = [
-        entry for entry in entries if entry.trials and not (entry.score.excluded or entry.score.same_as)
-    ]
+    rivals = [e for e in entries if e.trials and not (e.score.excluded or e.score.same_as)]
     start = head_start(int(answered.sum()))
     scores = sorted((entry.score for entry in entries), key=lambda score: _rank(score, start))
     if not rivals:
@@ -224,9 +206,7 @@ def _choice(bench: Bench, rivals: list[Entry], best: Score, answered: Mask, star
         trials = [rival.trials[number] for rival in rivals]
         bounds = trials[0].bounds.copy()
         for fold, (_, left_out) in enumerate(plan.folds):
-            errors = [
-                _ranked(r.score, t.inner[fold] ** 0.5, start) for r, t in zip(rivals, trials, strict=True)
-            ]
+            errors = [_ranked(r.score, r.trials[number].inner[fold] ** 0.5, start) for r in rivals]
             bounds[left_out] = trials[np.argmin(errors)].bounds[left_out]
         found.append(bounds)
     fitted = best.tests["predicted"].reindex(bench.tests.index).fillna(bench.measured.mean()).to_numpy()

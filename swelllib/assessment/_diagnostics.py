@@ -1,7 +1,6 @@
 """What could spoil a score: repeated and wild tests, soils unlike the published ones, doubtful signs."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -66,11 +65,6 @@ def gap_blocks(score: Score, table: pd.DataFrame) -> pd.Series | None:
 
 def published_ranges() -> pd.DataFrame:
     """The `least` and `greatest` of each quantity in any model's stated range or any paper's table."""
-    return _published_ranges().copy()
-
-
-@cache
-def _published_ranges() -> pd.DataFrame:
     stated = [pd.DataFrame(dict(model.ranges)) for model in catalogue()]
     known = pd.concat([*stated, *map(shipped, _TABLES_WITHOUT_STATED_RANGES)])
     known = known[[name for name in known if name in QUANTITIES]]
@@ -82,7 +76,7 @@ def beyond_published(table: pd.DataFrame) -> pd.DataFrame:
     inputs = {name for model in catalogue() if not model.missing(table) for name in model.inputs}
     # The liquid limit speaks for plasticity where it can: the sources with the leanest clays give no other.
     inputs -= {"plastic_limit", *["plasticity_index"] * ("liquid_limit" in inputs)}
-    ranges = _published_ranges()
+    ranges = published_ranges()
     ranges = ranges[ranges.index.isin(inputs)]
     values = table[ranges.index]
     return (values < ranges["least"] * (1 - 1e-9)) | (values > ranges["greatest"] * (1 + 1e-9))

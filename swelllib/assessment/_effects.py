@@ -55,16 +55,14 @@ def effects(model: Model) -> list[Effect]:
     typical, centring = np.nanmedian(process.tests.inputs, axis=0), np.eye(_POINTS) - 1 / _POINTS
     ends = process.input_axes.forward(np.array([model.ranges[name] for name in process.names]).T)
     grid = process.input_axes.inverse(np.linspace(ends[0], ends[1], _POINTS))
+    no_soil = np.full((_POINTS, len(process.kinds)), -1)
     for place, name in enumerate(process.names):
         if np.ptp(model.ranges[name]) == 0:
             continue
         inputs = np.where(np.arange(len(typical)) == place, grid, typical)
-        mean, covariance = process.joint(
-            Rows(inputs, np.full((_POINTS, len(process.kinds)), -1)), average=True
-        )
-        margin = (
-            factor * t_value(freedom, 0.9) * np.sqrt(np.diag(centring @ covariance @ centring).clip(min=0))
-        )
+        mean, covariance = process.joint(Rows(inputs, no_soil), average=True)
+        variance = np.diag(centring @ covariance @ centring).clip(min=0)
+        margin = factor * t_value(freedom, 0.9) * np.sqrt(variance)
         band = process.restored(np.column_stack([mean, mean - margin, mean + margin]))
         curve = pd.DataFrame(band, pd.Index(grid[:, place], name=name), ["predicted", "lower", "upper"])
         found.append(Effect(name, curve, expected_sign(name, model.target)))

@@ -6,8 +6,8 @@ import pandas as pd
 from swelllib._gaussian import LearnedModel, Process, Rows
 from swelllib._vocabulary import InputError
 from swelllib.assessment._score import Score
-from swelllib.models import Codes, Model
-from swelllib.regression import Array, regress
+from swelllib.models import Codes, equation_refit
+from swelllib.regression import Array
 
 _LOCAL_TESTS = (1, 3, 5)
 _DRAWS = 20
@@ -31,14 +31,18 @@ def learning_curve(score: Score, table: pd.DataFrame) -> pd.DataFrame:
     labels, fifth = np.sort(members.index), -(-len(members) // 5)
     most = min(members.iloc[fifth:].sum(), _MOST_ROWS)
     sizes = np.unique(np.geomspace(fewest, max(most, 1), steps if most > fewest else 0).round().astype(int))
-    refit, found = _Refit(model, rows), []
+    if isinstance(model, LearnedModel):
+        refit = model.refit(rows, model.soils.codes(rows) if model.soils else pd.DataFrame())
+    else:
+        refit = equation_refit(model, rows)
+    found = []
     for _ in range(draws):
         aside = held["group"].isin(random.choice(labels, fifth, replace=False)).to_numpy()
         new = random.permutation(np.flatnonzero(aside))[:_MOST_ROWS]
         pool = random.permutation(np.flatnonzero(~aside))
         for size in sizes:
             try:
-                errors = refit.predict(pool[:size], new) - measured[new]
+                errors = refit(pool[:size], new) - measured[new]
             except InputError:
                 continue
             squares = np.nan_to_num(errors, nan=np.inf).clip(-1e100, 1e100) ** 2
@@ -48,37 +52,12 @@ def learning_curve(score: Score, table: pd.DataFrame) -> pd.DataFrame:
     return by_size.mean()[by_size.size() > draws / 2] ** 0.5
 
 
-class _Refit:
-    """Calibrates a model on some rows and predicts others, without the checks and notes of `Model`."""
-
-    def __init__(self, model: Model, rows: pd.DataFrame) -> None:
-        self._model, self._measured = model, rows[model.target].to_numpy(float)
-        if isinstance(model, LearnedModel):
-            codes = model.soils.codes(rows) if model.soils else {}
-            self._columns = model.candidates(rows)
-            self._labels = {kind: np.asarray(codes[kind]) for kind in codes}
-        else:
-            self._columns = {name: values.to_numpy() for name, values in model.terms(rows).items()}
-
-    def predict(self, known: Codes, new: Codes) -> Array:
-        model, measured = self._model, self._measured[known]
-        columns = {name: values[known] for name, values in self._columns.items()}
-        if isinstance(model, LearnedModel):
-            labels = {kind: codes[known] for kind, codes in self._labels.items()}
-            process = model.learn(columns, measured, labels)[0]
-            return process.median(process.specimens(self._columns, self._labels).take(new))
-        assert model.fit
-        fit = regress(columns, measured, curve=model.fit.curve, scale=model.fit.scale)
-        with np.errstate(all="ignore"):
-            return fit.predict({name: values[new] for name, values in self._columns.items()})
-
-
 class LocalTests:
     """Gathers, soil by soil, the error on a new soil before and after a few tests on it."""
 
-    def __init__(self, largest_soil: int | None = None) -> None:
-        spare = (largest_soil or 0) - 1  # one specimen must be left to predict
-        self._counts = sorted({min(count, spare) for count in _LOCAL_TESTS} - {0, -1})
+    def __init__(self, largest_soil: int) -> None:
+        spare = largest_soil - 1  # one specimen must be left to predict
+        self._counts = sorted({min(count, spare) for count in _LOCAL_TESTS} - {0})
         self._found: list[dict[str, float]] = []
 
     def add(self, process: Process, rows: Rows, measured: Array, soils: Codes) -> None:
@@ -93,12 +72,8 @@ class LocalTests:
             surprise = process.target_axis.forward(measured[some]) - mean
             for count in (count for count in self._counts if count < len(some)):
                 # Every specimen takes each place in turn, so that all are predicted equally often.
-                turns = -(-_DRAWS // len(some))
-                orders = [
-                    np.roll(order, i)
-                    for order in (random.permutation(len(some)) for _ in range(turns))
-                    for i in range(len(some))
-                ]
+                shuffles = [random.permutation(len(some)) for _ in range(-(-_DRAWS // len(some)))]
+                orders = [np.roll(order, turn) for order in shuffles for turn in range(len(some))]
                 after = []
                 for tested, rest in ((order[:count], order[count:]) for order in orders):
                     weights = np.linalg.solve(noisy[np.ix_(tested, tested)], surprise[tested])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from swelllib._gaussian import INPUTS
 from swelllib._vocabulary import QUANTITIES
-from swelllib.models import Codes, Soils, are_replicated
+from swelllib.models import Codes, Soils, any_of, are_replicated
 from swelllib.regression import Array, Mask, folds
 
 _LARGE = 5000  # tests; above this, even a few dozen soils are left out a tenth at a time, to bound the time
@@ -40,9 +40,7 @@ class Plan:
     def new(self, kept: Mask, rows: Mask) -> Mask:
         """Which of `rows` are of a soil that is not among those kept."""
         kinds = [codes for kind, codes in self.labels.items() if kind in (self.unit, "soil")]
-        return np.logical_or.reduce(
-            [np.zeros(rows.sum(), bool), *(~np.isin(c[rows], c[kept]) for c in kinds)]
-        )
+        return any_of((~np.isin(codes[rows], codes[kept]) for codes in kinds), rows.sum())
 
     def inner_error(self, kept: Mask, usable: Mask, squares: Array) -> float:
         """The sum of squares over the `kept` tests, from `squares` on usable ones and the mean elsewhere."""
@@ -57,11 +55,9 @@ class Plan:
 def copies(tests: pd.DataFrame, further: Sequence[str] = ()) -> Codes:
     """A number for each test: the same for tests that agree in every quantity and `further` column."""
     values = tests[[name for name in tests if name in QUANTITIES or name in further]]
-    return (
-        pd.factorize(pd.util.hash_pandas_object(values, index=False))[0]
-        if values.size
-        else np.arange(len(tests))
-    )
+    if values.empty:
+        return np.arange(len(tests))
+    return pd.factorize(pd.util.hash_pandas_object(values, index=False))[0]
 
 
 def plans_for(
@@ -85,9 +81,7 @@ def plans_for(
         numbers = groups[by_soil]
         splits = folds(len(tests), numbers, 10 if len(tests) > _LARGE else 100) if numbers.any() else []
         noun = unit if by_soil else "row"
-        named = [
-            (f"a tenth of the {noun}s" if np.ptp(numbers[rows]) else f"one {noun}", rows)
-            for _, rows in splits
-        ]
+        one, tenth = f"one {noun}", f"a tenth of the {noun}s"
+        named = [(tenth if np.ptp(numbers[rows]) else one, rows) for _, rows in splits]
         plans.append(Plan(measured, numbers, named, groups[order[0]], labels, unit, by_soil))
     return plans

@@ -111,13 +111,7 @@ class Score:
         model, test = self.model, table.loc[[order[len(order) // 2]]]
         found = {"as tested": model.predict(test).iloc[0, :3].tolist()}
         if model.soils and model.fit:
-            if isinstance(model.fit, ProcessFit):
-                unnamed = model.terms(test)[list(model.inputs)]
-                found["new soil"] = np.hstack(
-                    [model.fit.predict(unnamed), *model.fit.prediction_interval(unnamed)]
-                )
-            else:
-                found["new soil"] = replace(model, soils=None).predict(test).iloc[0, :3].tolist()
+            found["new soil"] = replace(model, soils=None).predict(test).iloc[0, :3].tolist()
         return pd.DataFrame(found, ["predicted", "lower", "upper"]).T
 
     def influence(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -11,15 +11,8 @@ from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import InputError
 from swelllib.assessment._plans import Plan, plans_for
 from swelllib.assessment._score import Score, on_scale
-from swelllib.assessment._trials import (
-    HUGE,
-    Trial,
-    calibrated_trial,
-    group_error,
-    published_trial,
-    rises_with_load,
-)
-from swelllib.models import Model, find_soils
+from swelllib.assessment._trials import HUGE, Trial, calibrated_trial, published_trial, rises_with_load
+from swelllib.models import Model, find_soils, group_error
 from swelllib.reading import load
 from swelllib.regression import Array, Mask, cross_validate
 
@@ -81,10 +74,9 @@ class Bench:
             except InputError as error:
                 note = str(error)
         entry = self._equation(model.correct(self.tests))
-        own = _are_its_own(model, self.tests[entry.usable])  # a correction keeps the published coefficients
-        return replace(
-            entry, score=replace(entry.score, note=note), barred=_OWN_TESTS if own else entry.barred
-        )
+        if _are_its_own(model, self.tests[entry.usable]):  # a correction keeps the published coefficients
+            entry = replace(entry, barred=_OWN_TESTS)
+        return replace(entry, score=replace(entry.score, note=note))
 
     def score(self, model: Model, usable: Mask, fitted: Array, bounds: list[Array]) -> Score:
         """From the predictions under each plan. Where a fold gave none, the mean stands in."""
@@ -143,16 +135,14 @@ class Bench:
         score = self.score(model, usable, fitted, [trial.bounds for trial in trials])
         score = replace(score, same_as=twin.score.model.id if twin else "")
         if score.new_soil and (failures := [text for trial in trials for text in trial.failures]):
-            score = replace(
-                score, new_soil=replace(score.new_soil, note=f"{failures[0]} The mean stands in there.")
-            )
+            note = f"{failures[0]} The mean stands in there."
+            score = replace(score, new_soil=replace(score.new_soil, note=note))
         return Entry(replace(score, local_tests=by_soil.local_tests if by_soil else None), usable, trials)
 
     def _group_error(self, model: Model, usable: Mask, trial: Trial) -> tuple[float, int] | None:
         assert model.fit and self.soils
-        measured, held_out = (
-            on_scale(model.fit, values[usable]) for values in (self.measured, trial.bounds[:, 0])
-        )
+        measured = on_scale(model.fit, self.measured[usable])
+        held_out = on_scale(model.fit, trial.bounds[usable, 0])
         errors = measured - np.where(np.isfinite(held_out), held_out, measured.mean())
         found = group_error(errors.clip(-HUGE, HUGE), self._codes[self.soils.unit].to_numpy()[usable])
         return found if found[1] > 1 else None

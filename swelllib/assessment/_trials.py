@@ -4,7 +4,9 @@ Each fold also estimates the model's error from the tests that it kept, in close
 winner be chosen inside the folds.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,11 +16,13 @@ from swelllib._vocabulary import InputError
 from swelllib.assessment._learning import LocalTests
 from swelllib.assessment._plans import Plan
 from swelllib.assessment._score import on_scale
-from swelllib.models import LOADS, Codes, Model, interval, possible_bounds
+from swelllib.models import LOADS, Codes, Model, group_error, interval, possible_bounds, rows_from
 from swelllib.regression import Array, Fit, Mask, Terms, regress
 
 HUGE = 1e100  # a prediction that has run away, and can still be squared
 _TINY = 1e-9
+Fold: TypeAlias = Callable[[Mask, Mask], tuple[Array, Array]]
+"""From the rows kept and those left out: the bounds of the latter, and the squared errors of the former."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,80 +45,75 @@ def published_trial(bounds: Array, plan: Plan) -> Trial:
 
 def calibrated_trial(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> Trial:
     """Calibrate `model` afresh in each fold of `table`, and predict as `Model.predict` would."""
-    fold = (_ProcessFold if isinstance(model, LearnedModel) else _EquationFold)(model, table, usable, plan)
+    local = LocalTests(np.bincount(plan.groups[usable]).max())
+    if isinstance(model, LearnedModel):
+        fold = _process_fold(model, table, plan, local)
+    else:
+        fold = _equation_fold(model, table, usable, plan)
     bounds, inner, failures = np.full((len(table), 3), np.nan), np.full(len(plan.folds), np.inf), []
     for number, (which, left_out) in enumerate(plan.folds):
         try:
             with np.errstate(all="ignore"):
-                bounds[usable & left_out], squares = fold.run(usable & ~left_out, usable & left_out)
+                bounds[usable & left_out], squares = fold(usable & ~left_out, usable & left_out)
             inner[number] = plan.inner_error(~left_out, usable, squares)
         except InputError as error:
             failures.append(f"With {which} left out: {error}")
-    return Trial(possible_bounds(bounds.clip(-HUGE, HUGE), model.target), inner, failures, fold.local.table())
+    return Trial(possible_bounds(bounds.clip(-HUGE, HUGE), model.target), inner, failures, local.table())
 
 
 def rises_with_load(model: Model, tests: pd.DataFrame) -> bool:
     """Whether a calibrated equation would have any of `tests` swell more under a heavier load."""
     assert model.fit
     with np.errstate(all="ignore"):
-        before, after = (model.fit.predict(model.terms(rows)) for rows in (tests, _loaded(tests)))
-    return bool((after > before + _TINY).any())
+        return _rises(model.fit, model.terms(tests), model.terms(_loaded(tests)))
+
+
+def _rises(fit: Fit, terms: Terms, loaded: Terms) -> bool:
+    return bool((fit.predict(loaded) > fit.predict(terms) + _TINY).any())
 
 
 def _loaded(tests: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(**{name: 2 * tests[name] for name in LOADS if name in tests})
 
 
-def group_error(errors: Array, groups: Codes) -> tuple[float, int]:
-    """The root mean square of `errors`, with each group counted once, and the number of groups."""
-    sizes = np.bincount(groups)
-    squares = np.bincount(groups, errors**2)[sizes > 0] / sizes[sizes > 0]
-    return float(np.sqrt(squares.mean())), len(squares)
+def _equation_fold(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> Fold:
+    whole = model.fit
+    assert whole
+    terms, loaded = np.full((2, len(table), len(whole.terms)), np.nan)
+    terms[usable] = model.terms(table[usable])[list(whole.terms)]
+    loaded[usable] = model.terms(_loaded(table[usable]))[list(whole.terms)]
 
+    def named(rows: Array) -> Terms:
+        return dict(zip(whole.terms, rows.T, strict=True))
 
-class _EquationFold:
-    def __init__(self, model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> None:
-        assert model.fit
-        self._whole, self._plan, self.local = model.fit, plan, LocalTests()
-        self._terms, self._loaded = np.full((2, len(table), len(model.fit.terms)), np.nan)
-        self._terms[usable] = model.terms(table[usable])[list(model.fit.terms)]
-        self._loaded[usable] = model.terms(_loaded(table[usable]))[list(model.fit.terms)]
-
-    def run(self, kept: Mask, left_out: Mask) -> tuple[Array, Array]:
-        plan, whole, measured = self._plan, self._whole, self._plan.measured[kept]
-        known, new = (dict(zip(whole.terms, self._terms[rows].T, strict=True)) for rows in (kept, left_out))
+    def fold(kept: Mask, left_out: Mask) -> tuple[Array, Array]:
+        known, measured = named(terms[kept]), plan.measured[kept]
         fit = regress(known, measured, curve=whole.curve, scale=whole.scale)
-        errors = _left_out_errors(fit, known, measured, plan.judged_by[kept])
-        predicted = on_scale(fit, measured) - errors
+        predicted = on_scale(fit, measured) - _left_out_errors(fit, known, measured, plan.judged_by[kept])
         squares = (measured - (fit.scale.inverse(predicted) if fit.scale else predicted)) ** 2
-        if (
-            fit.predict(dict(zip(whole.terms, self._loaded[kept].T, strict=True)))
-            > fit.predict(known) + _TINY
-        ).any():
-            squares += np.inf  # as `rises_with_load`, which bars it from winning
+        if _rises(fit, known, named(loaded[kept])):
+            squares += np.inf  # which bars it from winning
         unmet, across = plan.new(kept, left_out), None
         if unmet.any() and np.ptp(soils := plan.labels[plan.unit][kept]):
             across = group_error(_left_out_errors(fit, known, measured, soils), soils)
-        return interval(fit, new, across, unmet, 0.9), squares
+        return interval(fit, named(terms[left_out]), across, unmet, 0.9), squares
+
+    return fold
 
 
-class _ProcessFold:
-    def __init__(self, model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> None:
-        assert isinstance(model, LearnedModel)
-        self._model, self._plan, self._columns = model, plan, model.candidates(table)
-        soils = plan.groups[usable] if plan.by_soil else None
-        self.local = LocalTests(None if soils is None else np.bincount(soils).max())
+def _process_fold(model: LearnedModel, table: pd.DataFrame, plan: Plan, local: LocalTests) -> Fold:
+    columns = model.candidates(table)
 
-    def run(self, kept: Mask, left_out: Mask) -> tuple[Array, Array]:
-        plan, model = self._plan, self._model
-        columns = {name: values[kept] for name, values in self._columns.items()}
-        labels = {kind: codes[kept] for kind, codes in plan.labels.items()}
-        process, held = model.learn(columns, plan.measured[kept], labels, plan.unit)
-        rows = process.specimens(self._columns, plan.labels).take(left_out)
+    def fold(kept: Mask, left_out: Mask) -> tuple[Array, Array]:
+        known, labels = rows_from(columns, kept), rows_from(plan.labels, kept)
+        process, held = model.learn(known, plan.measured[kept], labels, plan.unit)
+        rows = process.specimens(columns, plan.labels).take(left_out)
         if plan.by_soil:
-            self.local.add(process, rows, plan.measured[left_out], plan.groups[left_out])
+            local.add(process, rows, plan.measured[left_out], plan.groups[left_out])
         squares = (process.measured - process.left_out(plan.judged_by[kept][held])) ** 2
         return process.interval(rows, plan.new(kept, left_out)), squares
+
+    return fold
 
 
 def _left_out_errors(fit: Fit, terms: Terms, measured: Array, groups: Codes) -> Array:

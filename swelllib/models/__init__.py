@@ -5,8 +5,27 @@ from functools import cache
 from importlib import import_module
 
 from swelllib._vocabulary import InputError
-from swelllib.models._record import LOADS, Model, form_of, interval, possible_bounds, unlearnt_ranges
-from swelllib.models._soils import INDEX_PROPERTIES, Codes, Soils, are_replicated, find_soils, soil_labels
+from swelllib.models._record import (
+    LOADS,
+    Model,
+    Refit,
+    any_of,
+    equation_refit,
+    form_of,
+    interval,
+    possible_bounds,
+    rows_from,
+    unlearnt_ranges,
+)
+from swelllib.models._soils import (
+    INDEX_PROPERTIES,
+    Codes,
+    Soils,
+    are_replicated,
+    find_soils,
+    group_error,
+    soil_labels,
+)
 
 __all__ = ["Model", "catalogue", "get", "soil_labels"]
 

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from inspect import signature
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models._soils import Soils
+from swelllib.models._soils import Codes, Soils
 from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, regress
+
+Refit: TypeAlias = Callable[[Mask | Codes, Mask | Codes], Array]
+"""Calibrates on the first rows and predicts the second, without the checks and notes of `Model.predict`."""
 
 LOADS = ("vertical_stress", "confining_pressure")
 _PLASTICITY = ["liquid_limit", "plasticity_index", "clay_fraction", "montmorillonite_content"]
@@ -101,7 +104,7 @@ class Model:
         gives them, and only at 90 %.
         """
         refused = self._refusals(table)
-        given = ~_any(refused, len(table))
+        given = ~any_of(refused.values(), len(table))
         result = np.full((len(table), 3), np.nan)
         if given.any():
             with np.errstate(all="ignore"):
@@ -143,7 +146,7 @@ class Model:
         if self.target not in table:
             raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
         form = form_of(self, corrected)
-        rows = ~_any(self._refusals(table), len(table))
+        rows = ~any_of(self._refusals(table).values(), len(table))
         with np.errstate(all="ignore"):
             measured = table[self.target].to_numpy(float)
             rows &= np.isfinite(form.scale.forward(measured) if form.scale else measured)
@@ -173,16 +176,8 @@ class Model:
         """
         if by is not None and by not in table:
             raise InputError(f"There is no column '{by}' to group by.")
-        corrected = self.corrected or self.form is None
-        form, used = form_of(self, corrected), table[self.usable(table, corrected=corrected)]
-        terms, measured = self._terms(form, used), used[self.target].to_numpy(float)
-
-        def fit_and_predict(kept: Mask, left_out: Mask) -> Array:
-            fit = regress(terms[kept], measured[kept], curve=form.curve, scale=form.scale)
-            with np.errstate(all="ignore"):
-                return fit.predict(terms[left_out])
-
-        predicted = cross_validate(fit_and_predict, len(used), None if by is None else used[by])
+        used = table[replace(self, fit=None).usable(table, corrected=self.corrected)]
+        predicted = cross_validate(self._refit(used, by), len(used), None if by is None else used[by])
         return pd.Series(predicted, used.index)
 
     def parameters(self, level: float = 0.95) -> pd.DataFrame:
@@ -222,12 +217,12 @@ class Model:
                 raise InputError(f"Every test has the same {', '.join(fixed)}. {error}") from None
             raise
         ranges = _ranges(used, [*self.inputs, *self.optional, *self.ranges])
-        caveat = self.caveat if corrected else ""
-        learnt = () if corrected else self.inputs
-        fitted = replace(self, fit=fit, ranges=ranges, corrected=corrected, caveat=caveat)
-        return replace(
-            fitted, group_error=None, soils=None, unlearnt=unlearnt_ranges(used, self.target, learnt)
-        )
+        unlearnt = unlearnt_ranges(used, self.target, learnt=() if corrected else self.inputs)
+        fitted = replace(self, fit=fit, ranges=ranges, corrected=corrected, unlearnt=unlearnt)
+        return replace(fitted, caveat=self.caveat if corrected else "", group_error=None, soils=None)
+
+    def _refit(self, used: pd.DataFrame, by: str | None) -> Refit:
+        return equation_refit(self, used)
 
     def _unvouched(self, table: pd.DataFrame) -> dict[str, Mask]:
         """The rows that lie further outside a range of `unlearnt` than it is wide, and by a tenth or more."""
@@ -284,6 +279,24 @@ def form_of(model: Model, corrected: bool) -> Form:
     return Form(lambda **inputs: {"slope": model.equation(**inputs)})
 
 
+def equation_refit(model: Model, used: pd.DataFrame) -> Refit:
+    """For rows that `model` can use."""
+    form, measured = form_of(model, model.corrected), used[model.target].to_numpy(float)
+    terms = {name: values.to_numpy() for name, values in model.terms(used).items()}
+
+    def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
+        fit = regress(rows_from(terms, known), measured[known], curve=form.curve, scale=form.scale)
+        with np.errstate(all="ignore"):
+            return fit.predict(rows_from(terms, new))
+
+    return refit
+
+
+def rows_from(columns: Mapping[str, np.ndarray], rows: Mask | Codes | slice) -> dict[str, np.ndarray]:
+    """Some rows of columns that are kept as arrays, since a table is slow to cut in every fold."""
+    return {name: values[rows] for name, values in columns.items()}
+
+
 def interval(fit: Fit, terms: Terms, group_error: tuple[float, int] | None, new: Mask, level: float) -> Array:
     """Columns of the prediction and its bounds, widened to `group_error` in the `new` rows."""
     result = np.column_stack([fit.predict(terms), *fit.prediction_interval(terms, level)])
@@ -335,8 +348,9 @@ def _filled(written: str, coefficients: Mapping[str, float]) -> str:
     return text.replace("+ -", "- ")
 
 
-def _any(masks: Mapping[str, Mask], rows: int) -> Mask:
-    return np.logical_or.reduce([np.zeros(rows, bool), *masks.values()])
+def any_of(masks: Iterable[Mask], rows: int) -> Mask:
+    """The rows that are in any of the `masks`, of which there may be none."""
+    return np.logical_or.reduce([np.zeros(rows, bool), *masks])
 
 
 def _notes(remarks: Mapping[str, Mask], rows: int) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from swelllib._vocabulary import label_columns
-from swelllib.regression import Mask
+from swelllib.regression import Array, Mask
 
 Codes: TypeAlias = NDArray[np.intp]
 
@@ -99,12 +99,10 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
     The column `group` is taken in any case, and is then what a new soil means.
     """
     candidates, fingerprints = label_columns(table), _fingerprints(table, table.columns)
-    by_index, properties = (
-        _numbered(fingerprints, fingerprints),
-        _index_properties(table).count().astype(bool),
-    )
+    by_index = _numbered(fingerprints, fingerprints)
+    properties = _index_properties(table).notna().any().sum()
     # One property, such as a liquid limit in whole per cent, often repeats by chance.
-    shared = _repeat(by_index, _REPEATS if properties.sum() > 1 else _MOSTLY)
+    shared = _repeat(by_index, _REPEATS if properties > 1 else _MOSTLY)
 
     def holes(name: str) -> tuple[str, ...]:
         return tuple(candidates["site"]) if name in candidates["sample"] else ()
@@ -113,10 +111,8 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
         return _labels(table, [*holes(name), name])
 
     columns, codes = dict[str, str](), dict[str, Codes]()
-    for kind, names in (
-        ("soil", [*candidates["soil"], *[""] * shared, *candidates["sample"]]),
-        ("site", candidates["site"]),
-    ):
+    naming_soils = [*candidates["soil"], *[""] * shared, *candidates["sample"]]  # "" is the index properties
+    for kind, names in (("soil", naming_soils), ("site", candidates["site"])):
         for name in names:
             found = _numbered(labels(name), fingerprints) if name else by_index
             describes = kind == "soil" and shared and _cuts_across(found, by_index)
@@ -124,9 +120,7 @@ def find_soils(table: pd.DataFrame, group: str | None = None) -> tuple[Soils | N
                 if not any(np.array_equal(found, other) for other in codes.values()):
                     columns[kind], codes[kind] = name, found
                 break
-    if (
-        list(columns) == ["site"] and fingerprints.nunique() <= 1
-    ):  # nothing says that a site has several soils
+    if list(columns) == ["site"] and fingerprints.nunique() <= 1:  # no site is seen to have several soils
         columns, codes = {"soil": columns["site"]}, {"soil": codes["site"]}
     unit = next(iter(columns), "soil")
     if group is not None:
@@ -168,6 +162,13 @@ def soil_labels(table: pd.DataFrame) -> pd.DataFrame:
 def are_replicated(numbers: Codes) -> bool:
     """Whether many tests repeat the inputs of another, among enough distinct ones to leave out by them."""
     return _repeat(numbers, _REPEATS) and len(set(numbers)) >= _FEWEST_STATES
+
+
+def group_error(errors: Array, groups: Codes) -> tuple[float, int]:
+    """The root mean square of `errors`, with each group counted once, and the number of groups."""
+    sizes = np.bincount(groups)
+    squares = np.bincount(groups, errors**2)[sizes > 0] / sizes[sizes > 0]
+    return float(np.sqrt(squares.mean())), len(squares)
 
 
 def _repeat(codes: Codes, share: float) -> bool:

@@ -59,7 +59,7 @@ def _about_the_fit(model: Model, table: pd.DataFrame, about: Mapping[str, Any]) 
         yield f"The error (RMSE) on {where} left out was {amount(error, model.target)}.{unknown}"
     if model.soils and (unmet := model.new_soil(table).sum()):
         yield f"{unmet} of {len(table)} rows are of a {noun} that it has not met, so the interval is wider."
-    elif model.group_error and not model.soils:
+    elif model.group_error and not model.soils:  # format 1 only
         yield "The intervals are widened for a group that the calibration has not seen."
     if model.fit.scale:
         yield "A prediction is a median, since the fit is on a logarithmic or similar scale."

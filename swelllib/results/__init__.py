@@ -93,11 +93,8 @@ def load_stored(
 def _warning(record: dict[str, Any], entry: dict[str, Any]) -> str:
     headline = record.get("headlines", {}).get(entry["target"], {})
     why = entry.get("excluded") or _DOUBTS.get(entry["verdict"]) or _DOUBTS.get(headline.get("verdict"))
-    if (
-        not why
-        and headline
-        and (entry.get("same_as") or entry["id"]) not in (headline["id"], headline["equation"])
-    ):
+    original = entry.get("same_as") or entry["id"]
+    if not why and headline and original not in (headline["id"], headline["equation"]):
         why = f"it chose {headline['id']}, which predicted the tests better"
     return f"`swelllib rerun` did not recommend {entry['id']}: {why}." if why else ""
 
@@ -234,9 +231,15 @@ def _restored(record: dict[str, Any], entry: dict[str, Any]) -> models.Model:
         raise InputError(
             f"is for '{entry['id']}', which this release does not have. Upgrade swelllib."
         ) from None
-    if record["format_version"] == 1:
-        model = model.format_1 or model
+    model = _as_released(model, record["format_version"])
     soils = record.get("soils", {}).get(model.target)
     model = restored(model, entry, restored_soils(soils) if soils else None)
     caveat = "; ".join(filter(None, [model.caveat, _DOUBTS.get(entry["verdict"])]))
-    return replace(model, caveat=caveat, gives_impossible=record["format_version"] < 3)
+    return replace(model, caveat=caveat)
+
+
+def _as_released(model: models.Model, format_version: int) -> models.Model:
+    """`model` as it was when that format was written, so that a stored calibration keeps its predictions."""
+    if format_version == 1:
+        model = model.format_1 or model
+    return replace(model, gives_impossible=format_version < 3)

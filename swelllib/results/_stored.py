@@ -79,9 +79,8 @@ def restored(model: Model, entry: dict[str, Any], soils: Soils | None) -> Model:
             if name not in ranges or (np.isnan(values).any() and f"gap in {name}" not in coefficients):
                 raise ValueError(f"a number is missing for {name}")
         process.interval(process.tests.take(slice(1)), np.ones(1, bool))  # fails now if a setting is lost
-        return model.holding(
-            ProcessFit.of(process, rows, covariance), ranges=ranges, soils=soils, use=process.names
-        )
+        process_fit = ProcessFit.of(process, rows, covariance)
+        return model.holding(process_fit, ranges=ranges, soils=soils, use=process.names)
     if rows <= len(names):
         raise ValueError("its number of rows cannot be")
     model = replace(model, corrected={"refitted": False, "corrected": True}[entry["method"]])
@@ -113,23 +112,18 @@ def _process(target: str, stored: dict[str, Any], settings: dict[str, float], so
     if rows > _MOST_HELD or set(kinds) != set(soils.columns if soils else ()) or not stored["widening"]:
         raise ValueError("its tests are not those of its soils")
     labels = _whole(stored["tests"]["labels"] or np.empty((0, rows)), len(kinds), rows)
-    axes = [
-        Axes(*(_numbers(stored[key][part], *shape) for part in Axes._fields))
-        for key, shape in (("input_axes", [len(names)]), ("target_axis", []))
-    ]
+    input_axes = Axes(*(_numbers(stored["input_axes"][part], len(names)) for part in Axes._fields))
+    target_axis = Axes(*(_numbers(stored["target_axis"][part]) for part in Axes._fields))
     if "tilt of soil" in settings and not stored["state"]:
         raise ValueError("its tilt has no inputs")
     extras: dict[str, Any] = {}
-    if "rough" in settings:  # from format 3
+    if "rough" in settings:  # format 2 had none of these
         shapes = {"slopes": [len(names)], "draws": [len(settings)], "loads": []}
         extras = {key: _some(stored[key], *shape) for key, shape in shapes.items()}
         extras["headroom"] = float(_numbers(stored["headroom"]))
-    scales = [
-        *settings.values(),
-        *np.ravel(extras.get("draws", [])),
-        *np.hstack([part for axis in axes for part in (axis.knee, axis.spread)]),
-    ]
-    if not 1e-30 < min(scales) <= max(scales) < 1e30:
+    sizes = [part for axes in (input_axes, target_axis) for part in (axes.knee, axes.spread)]
+    scales = np.hstack([*settings.values(), np.ravel(extras.get("draws", [])), *sizes])
+    if not 1e-30 < scales.min() <= scales.max() < 1e30:
         raise ValueError("a setting cannot be")
     return Process(
         target,
@@ -138,8 +132,8 @@ def _process(target: str, stored: dict[str, Any], settings: dict[str, float], so
         tuple(stored["state"]),
         Rows(_numbers(stored["tests"]["inputs"], len(names), rows, gaps=True).T, labels.T),
         _numbers(stored["measured"], rows),
-        axes[0],
-        axes[1],
+        input_axes,
+        target_axis,
         settings,
         tuple(_pair(pair, least=(1, 1)) for pair in stored["widening"]),
         **extras,

@@ -43,10 +43,9 @@ def show_answer(review: Review) -> None:
 
 def soils_in_words(soils: Soils, quote: Quote) -> str:
     """How many there are, and how they were found."""
-    noun = "group" if soils.unit == "group" else soils.unit
     if column := soils.columns[soils.unit]:
-        return f"{count(soils.count, noun)}, from the column {quote(column)}"
-    return f"{count(soils.count, noun)}, from rows that share their {listed(map(words, soils.told_by))}"
+        return f"{count(soils.count, soils.unit)}, from the column {quote(column)}"
+    return f"{count(soils.count, soils.unit)}, from rows that share their {listed(map(words, soils.told_by))}"
 
 
 def _on_target(review: Review, target: str, quote: Quote) -> list[str]:
@@ -114,14 +113,12 @@ def _error(headline: Headline, review: Review, quote: Quote) -> str:
     choice, target = headline.choice, headline.best.model.target
 
     def against(score: Score, where: str) -> str:
-        mean = f", against {figures(score.baseline_rmse)} for the mean" * bool(
-            np.isfinite(score.baseline_rmse)
-        )
-        return f"{amount(score.cv_rmse, target)} on {where}{mean}"
+        mean = f", against {figures(score.baseline_rmse)} for the mean"
+        return f"{amount(score.cv_rmse, target)} on {where}{mean if np.isfinite(score.baseline_rmse) else ''}"
 
-    method = "RMSE on what was left out" + f", with the choice among {headline.rivals} models included" * (
-        headline.rivals > 1
-    )
+    method = "RMSE on what was left out"
+    if headline.rivals > 1:
+        method += f", with the choice among {headline.rivals} models included"
     soils = review.assessment.soils.get(target)
     if not (soils and choice.known_soils and choice.new_soil):
         return f"{against(choice, 'a test like these')} ({method})."
@@ -185,9 +182,8 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
         yield f"on a new site it errs by {amount(error, target)}. {advice}"
     if best.coverage < _TOO_NARROW:
         yield "the intervals held too few of the tests, so take them as too narrow."
-    if isinstance(best.model, LearnedModel) and (
-        wrong := [e.name for e in review.effects[target] if e.wrong_sign]
-    ):
+    effects = review.effects[target] if isinstance(best.model, LearnedModel) else []
+    if wrong := [effect.name for effect in effects if effect.wrong_sign]:
         yield f"the effect of {listed(map(words, wrong))} has the wrong sign, so it may not hold elsewhere."
     if found := cautions(best, tests):
         yield quote(" ".join(found))

@@ -25,11 +25,7 @@ def show_held_out(review: Review, target: str) -> None:
         Each soil was left out in turn. Then a few of its tests were given back to {named(process)}, which
         predicted the rest of them, up to 40 a soil. To use such tests, add them to the file and run it again.
         {short}""")
-        columns = {
-            "before": f"Error before [{unit(target)}]",
-            "after": "Error after",
-            "soils": "Soils",
-        }
+        columns = {"before": f"Error before [{unit(target)}]", "after": "Error after", "soils": "Soils"}
         table = local.assign(before=local["before"].map(figures), after=local["after"].map(figures))
         show_table(table.rename(columns=columns).rename_axis("Tests on the new soil"))
 
@@ -41,17 +37,14 @@ def show_process(review: Review, target: str) -> None:
     assert isinstance(fit, ProcessFit)
     strong = [literal(words(effect.name)) for effect in found if effect.matters]
     weak = [literal(words(effect.name)) for effect in found if not effect.matters]
-    text = (
-        f"What matters, the largest effect first: **{listed(strong)}**."
-        if strong
-        else "**No input clearly matters.**"
-    )
+    text = "**No input clearly matters.**"
+    if strong:
+        text = f"What matters, the largest effect first: **{listed(strong)}**."
     if strong and weak:
         text += f""" These tests do not show an effect of {listed(weak)} by itself. Inputs that move together
         can hide each other, so that is no proof that there is none."""
-    text += " Each effect starts from the slope that is usual among clays, and the tests then move it."
     if fixed := [words(name) for name in score.model.inputs if name not in {e.name for e in found}]:
-        text += f" Every test has the same {listed(fixed)}, so for that the usual slope is all that it knows."
+        text += f" Every test has the same {listed(fixed)}, so it takes the usual slope among clays."
     if (held := len(fit.process.measured)) < 0.9 * fit.rows:
         text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
     say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")

@@ -30,12 +30,8 @@ def held_out(score: Score, review: Review) -> None:
         rest[0].get_gridspec().set_height_ratios([4, 3])
         rest[1].remove()
     least = held[["measured", "held_out"]].min(axis=None)
-    if (
-        score.model.fit
-        and score.model.fit.scale
-        and 0 < _WIDE * least < held["measured"].max()
-        and unit(target) == "kPa"
-    ):
+    in_logarithms = score.model.fit and score.model.fit.scale and unit(target) == "kPa"
+    if in_logarithms and 0 < _WIDE * least < held["measured"].max():
         match.set(xscale="log", yscale="log")
         for axis in (match.xaxis, match.yaxis):
             _plain_decades(axis)
@@ -111,8 +107,5 @@ def _plain_decades(axis: Axis) -> None:
 
 
 def _dots(count: int) -> dict[str, Any]:
-    return (
-        {"s": 20, "alpha": 0.8, "linewidths": 0}
-        if count < _CROWD
-        else {"s": 3, "alpha": 0.2, "linewidths": 0}
-    )
+    size, alpha = (20, 0.8) if count < _CROWD else (3, 0.2)
+    return {"s": size, "alpha": alpha, "linewidths": 0}

@@ -39,10 +39,9 @@ class Formula:
         for name in sorted(self._names, key=lambda name: name == model.target):
             symbol, unit, factor, is_logarithm = self._written(name)
             is_result, how = name == model.target, self._columns["formula"][name]
-            values = (
-                [np.nan, np.nan, predicted] if is_result else [*model.ranges[name], self._table[name][row]]
-            )
-            shown = (np.log10 if is_logarithm else np.asarray)(np.divide(values, factor))
+            ends = (np.nan, np.nan) if is_result else model.ranges[name]
+            values = np.divide([*ends, predicted if is_result else self._table[name][row]], factor)
+            shown = np.log10(values) if is_logarithm else values
             meaning = words(name) + f", from {how}" * (self._columns["origin"][name] == "derived")
             lines.append([symbol, meaning, unit, *(figures(value, 4) for value in shown)])
         return pd.DataFrame(lines, columns=["Symbol", "Is", "Unit", "Least", "Greatest", f"Row {row}"])

@@ -38,16 +38,15 @@ def show_columns(review: Review) -> None:
         }
 
     say(f"The file is {literal(reading.name)}, with {count(len(reading.table), 'row')}.")
-    show_table(pd.DataFrame(described(column) for _, column in reading.columns.iterrows()), index=False)
+    table = pd.DataFrame(described(column) for _, column in reading.columns.iterrows())
+    show_table(table, index=False)
     notes = [remark.text for remark in reading.remarks if remark.level == "note"]
     lines = [literal(text) for text in notes if not text.startswith(("Read ", "Derived "))]
     for target, soils in review.assessment.soils.items():
         tests = count(len(review.assessment.ranking(target)[0].tests), "test")
         lines.append(f"For {words(target)} there are {tests} in {soils_in_words(soils, literal)}.")
-    if review.measured and "not used" in {described(c)["Taken as"] for _, c in reading.columns.iterrows()}:
-        lines.append(
-            "To let the Gaussian process learn from a numeric column that is not used, add `--use COLUMN`."
-        )
+    if review.measured and (table["Taken as"] == "not used").any():
+        lines.append("To let the Gaussian process learn from a column that is not used, add `--use COLUMN`.")
     if lines:
         say(bullets(lines))
 
@@ -57,8 +56,8 @@ def show_warnings(review: Review) -> None:
     say(bullets(map(literal, review.warnings)) or nothing)
     for target, flagged in review.suspects.items():
         if len(flagged):
-            say(f"""These rows lie far from the trend of {named(review.calibrations(target)[0])}, or move it
-            by themselves. They are still in every fit, so check them against the laboratory sheets.
+            say(f"""The trend is that of {named(review.calibrations(target)[0])}. These rows are still in
+            every fit, so check them against the laboratory sheets.
             {"The ten with most influence are shown." * (len(flagged) > _MOST_SUSPECTS)}""")
             shown = {"measured": label(target), "held_out": "Predicted without it"}
             shown |= {"residual": "Studentised residual", "cooks_distance": "Cook's distance"}
@@ -69,10 +68,8 @@ def show_warnings(review: Review) -> None:
 def show_record(review: Review, options: Mapping[str, str | Sequence[str]]) -> None:
     """`options` has the values given for each flag of the command."""
     sources = {score.model.id: score.model.source for score in review.assessment.scores}
-    if sources:
-        folded(
-            "Sources of the models", bullets(f"`{name}`: {text}." for name, text in sorted(sources.items()))
-        )
+    if lines := [f"`{name}`: {text}." for name, text in sorted(sources.items())]:
+        folded("Sources of the models", bullets(lines))
     lists = {flag: [values] if isinstance(values, str) else values for flag, values in options.items()}
     given = " ".join(f"{flag} '{value}'" for flag, values in lists.items() for value in values if value)
     say(f"""**Record.** Made by swelllib {__version__} from {literal(review.reading.name)}, with

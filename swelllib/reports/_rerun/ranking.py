@@ -98,9 +98,8 @@ def _side_by_side(review: Review, target: str, scores: list[Score]) -> None:
         beyond = pd.concat([score.model.outside(first), far], axis="columns").any(axis="columns")
         stars = np.where(beyond & values.notna(), "*", "")
         table.insert(table.shape[1], letter, values.map(figures) + stars, allow_duplicates=True)
-    cut = f"Only {len(first)} rows are shown: `swelllib predict` gives all." * (
-        len(first) < len(review.tests)
-    )
+    is_cut = len(first) < len(review.tests)
+    cut = f"Only {len(first)} rows are shown: `swelllib predict` gives all." if is_cut else ""
     say(f"""## Published predictions of {words(target)}
 
     None of these is checked against a measurement. {disagreement(target, scores)} Values are in
