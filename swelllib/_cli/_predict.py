@@ -83,9 +83,7 @@ def _check_columns(model: "Model", reading: "Reading", units: dict[str, str]) ->
 
 
 def _rounded(table: "pd.DataFrame", names: list[str], digits: int) -> "pd.DataFrame":
-    return table.assign(
-        **{name: table[name].map(lambda value: float(f"{value:.{digits}g}")) for name in names}
-    )
+    return table.assign(**table[names].map(lambda value: float(f"{value:.{digits}g}")))
 
 
 def models() -> None:

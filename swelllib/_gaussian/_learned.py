@@ -103,9 +103,7 @@ class LearnedModel(Model):
 
     def usable(self, table: pd.DataFrame, *, corrected: bool = False) -> Mask:
         """The rows with a measured target and at least one input."""
-        if self.target not in table:
-            raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
-        measured = table[self.target].to_numpy(float)
+        measured = self._measured(table)
         possible = np.isfinite(measured) & ~QUANTITIES[self.target].excludes(measured)
         return possible & ~any_of(self._refusals(table).values(), len(table))
 

@@ -143,12 +143,9 @@ class Model:
 
     def usable(self, table: pd.DataFrame, *, corrected: bool = False) -> Mask:
         """The rows that `calibrate` (or `correct`) uses: a measured target, and inputs the model can take."""
-        if self.target not in table:
-            raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
-        form = form_of(self, corrected)
+        form, measured = form_of(self, corrected), self._measured(table)
         rows = ~any_of(self._refusals(table).values(), len(table))
         with np.errstate(all="ignore"):
-            measured = table[self.target].to_numpy(float)
             rows &= np.isfinite(form.scale.forward(measured) if form.scale else measured)
             if rows.any():
                 rows[rows] = np.isfinite(self._terms(form, table[rows]).to_numpy()).all(axis=1)
@@ -248,6 +245,11 @@ class Model:
         doubts = dict(self.doubts(**self._arguments(table))) if self.doubts else {}
         return doubts | ({_UNMET.format(self.soils.unit): self.new_soil(table)} if self.soils else {})
 
+    def _measured(self, table: pd.DataFrame) -> Array:
+        if self.target not in table:
+            raise InputError(f"Calibrating {self.id} needs a column of measured {self.target}.")
+        return table[self.target].to_numpy(float)
+
     def _terms(self, form: Form, table: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(form.terms(**self._arguments(table)))
 
@@ -339,6 +341,14 @@ def positive(name: str, values: ArrayLike) -> Array:
     array = np.asarray(values, float)
     if (array <= 0).any():
         raise InputError(f"{name} must be above zero; got {array[array <= 0].flat[0]:g}.")
+    return array
+
+
+def not_negative(name: str, values: ArrayLike) -> Array:
+    """Likewise, for a quantity that may be zero."""
+    array = np.asarray(values, float)
+    if (array < 0).any():
+        raise InputError(f"{name} cannot be negative; got {array[array < 0].flat[0]:g}.")
     return array
 
 

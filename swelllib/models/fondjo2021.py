@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive, written_plane
+from swelllib._vocabulary import GRAVITY
+from swelllib.models._record import Form, Model, not_negative, positive, written_plane
 from swelllib.regression import LOG10, Array, Scale
 
 __all__ = [
@@ -93,9 +93,7 @@ def surcharge_pressure(mass: ArrayLike, beam_ratio: ArrayLike, diameter: ArrayLi
     >>> print(surcharge_pressure(10, 10, 100).round(1))  # 981 N on 78.54 cm2
     124.9
     """
-    if (np.asarray(mass, float) < 0).any():
-        raise InputError("mass cannot be negative.")
-    newtons = np.asarray(mass, float) * GRAVITY * positive("beam_ratio", beam_ratio)
+    newtons = not_negative("mass", mass) * GRAVITY * positive("beam_ratio", beam_ratio)
     return 1000 * newtons / (np.pi * positive("diameter", diameter) ** 2 / 4)
 
 
@@ -323,7 +321,7 @@ def _quoted(
     if "log_matric_suction" not in coefficients:
         return model
     caveat = model.caveat.replace("total if given, else matric", "matric")
-    on_matric = replace(model, positive=("matric_suction",), caveat=caveat)
+    on_matric = replace(model, positive=("matric_suction",), caveat=caveat)  # for format 1 only
     return replace(
         model,
         positive=("matric_suction", "suction"),

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 import swelllib
 from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive, written_plane
+from swelllib.models._record import Form, Model, not_negative, positive, written_plane
 from swelllib.regression import Array, Curve, Fit, Scale, r2, regress
 
 __all__ = [
@@ -317,12 +317,8 @@ def _terms(
     dry_unit_weight: ArrayLike,
 ) -> dict[str, Array]:
     liquid, plastic = positive("liquid_limit", liquid_limit), positive("plastic_limit", plastic_limit)
-    index, water = (
-        positive("liquid_limit - plastic_limit", liquid - plastic),
-        np.asarray(water_content, float),
-    )
-    if (water < 0).any():
-        raise InputError(f"water_content cannot be negative; got {water[water < 0].flat[0]:g}.")
+    index = positive("liquid_limit - plastic_limit", liquid - plastic)
+    water = not_negative("water_content", water_content)
     values = {"LL": liquid, "log(LL)": np.log10(liquid), "PI": index, "log(PI)": np.log10(index)}
     values |= {
         "W": water,

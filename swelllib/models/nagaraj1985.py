@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, positive, written_plane
+from swelllib._vocabulary import GRAVITY
+from swelllib.models._record import Form, Model, not_negative, positive, written_plane
 from swelllib.regression import Array, Mask, Scale
 
 __all__ = [
@@ -291,9 +291,7 @@ def _upper_solution(state: Array, log_overburden: Array) -> Array:
 
 
 def _water_terms(liquid_limit: ArrayLike, water_content: ArrayLike) -> dict[str, Array]:
-    limit, water = positive("liquid_limit", liquid_limit), np.asarray(water_content, float)
-    if (water < 0).any():
-        raise InputError(f"water_content cannot be negative; got {water[water < 0].flat[0]:g}.")
+    limit, water = positive("liquid_limit", liquid_limit), not_negative("water_content", water_content)
     return {"liquid_limit": limit, "water_content": water}
 
 
@@ -380,6 +378,7 @@ es = void_ratio / ({ratio_intercept} + {ratio_slope} * ps)
 on_line = void_ratio + (es - void_ratio) * log10(ps / load) / log10(ps / 10)
 e = min(on_line, liquid_limit_void_ratio * (1.122 - 0.2343 * log10(load)))
 swelling_strain = 100 * (e - void_ratio) / (1 + void_ratio)"""
+# The two records as release 1.0 had them, which stored calibrations of format 1 still use.
 _FIRST_PRESSURE = Model(
     "nagaraj1985",
     f"{_PAPER}, Eqs. 14, 20 and 22",

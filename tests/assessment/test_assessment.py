@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from swelllib import InputError, load
-from swelllib.assessment import assess
+from swelllib.assessment import assess, learning_curve
 from swelllib.models import catalogue, get, livneh2012
 
 BUZZI = [get("buzzi2010_1d")]
@@ -186,3 +186,13 @@ def test_intervals_calibrated_by_group_cover_new_soils():
     covered = pd.DataFrame(inside).mean()
     assert covered["plain"] < 0.8
     assert 0.87 <= covered["by soil"] <= 0.96
+
+
+def test_an_equation_learns_down_to_the_scatter_of_its_own_law():
+    draw = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"activity": draw.uniform(0.6, 1.8, 200), "water_content": draw.uniform(20, 30, 200)}
+    )
+    table["swelling_pressure"] = 100 * table.activity + 10 * table.water_content + draw.normal(0, 5, 200)
+    curve = learning_curve(assess(table, models=[get("israr2014")]).scores[0], table)["model"]
+    assert curve.iloc[-1] == pytest.approx(5, rel=0.15) and curve.iloc[0] > 1.2 * curve.iloc[-1]
