@@ -221,7 +221,7 @@ def test_a_checker_can_repeat_the_worked_row_and_an_ordinary_clay_raises_no_alar
     written = re.search(r"```\nPs = (.*)\n```", text)[1].replace("^", "**")
     in_mpa = eval(written, {"LL": limit[0], "w": water[0], "ρd": weight[0] / 9.81})
     assert in_mpa == pytest.approx(0.09807 * 10**side, rel=1e-4)
-    assert "ρd | dry unit weight | Mg/m3" in text and "Ps | swelling pressure | MPa" in text
+    assert "ρd | dry density | Mg/m3" in text and "Ps | swelling pressure | MPa" in text
     assert "The sign of liquid_limit is opposite" in text
     assert (limit - table["PL [%]"]).min() < 20  # leaner than any plasticity index that a source states
     assert "known ranges" not in text
@@ -300,9 +300,18 @@ def test_merged_sheets_get_a_warning_in_the_answer(report, tmp_path):
     table = appendix().iloc[:20]
     table.loc[10:, "suction [MPa]"] = np.nan
     table.to_csv(tmp_path / "t.csv", index=False)
-    assert (
-        "A new source may do much worse: a block left out errs by" in answer_in(report(tmp_path / "t.csv"))[1]
-    )
+    text = report(tmp_path / "t.csv")
+    assert "a new source may do much worse: one left out errs by" in answer_in(text)[1]
+    assert "fall into 2 blocks that lack different columns" in text
+
+
+def test_the_main_doubt_names_what_never_varied(report, tmp_path):
+    water = np.linspace(15, 28, 12)
+    swell = 20 - 0.6 * water + np.random.default_rng(0).normal(0, 0.3, 12)
+    table = {"LL [%]": 45, "vertical_stress [kPa]": 7, "w [%]": water, "Swell [%]": swell}
+    pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
+    doubt = answer_in(report(tmp_path / "t.csv"))[3]
+    assert "every test has the same liquid limit and vertical stress" in doubt
 
 
 def test_a_formula_takes_a_suction_in_pf_and_a_derived_void_ratio(tmp_path):
@@ -329,6 +338,13 @@ def test_a_formula_takes_a_suction_in_pf_and_a_derived_void_ratio(tmp_path):
     assert names["εsw"].tolist() == pytest.approx(model.predict(known).predicted.tolist(), abs=0.01)
     legend = formula.legend(2, 0).set_index("Symbol")
     assert "from" in legend.Is["e0"] and legend.loc["s0", ["Unit", "Row 2"]].tolist() == ["pF", "4.5"]
+
+
+def test_a_density_is_not_converted_there_and_back(tmp_path):
+    table = {"LL [%]": [60], "PL [%]": 25, "w [%]": 20, "Dry density [Mg/m3]": 1.5, "Ps [kPa]": 100}
+    pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
+    written = str(Formula(get("adejumo2012"), read(tmp_path / "t.csv")))
+    assert "+ 2.563 * ρd -" in written  # as its source prints it
 
 
 def test_soils_that_are_all_non_plastic_get_a_screening(report, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import QUANTITIES, amount, bullets, count, figures, listed, percent, unit, words
 from swelllib.assessment import Headline, Score, spread
-from swelllib.models import Soils, catalogue
+from swelllib.models import LOADS, Soils, catalogue
 from swelllib.prose import literal, say
 from swelllib.regression import FEWEST_GROUPS, FEWEST_TESTS
 from swelllib.reports import _screening as screening
@@ -52,7 +52,7 @@ def _on_target(review: Review, target: str, quote: Quote) -> list[str]:
     if headline := review.assessment.headlines.get(target):
         return [
             f"Use: {_use(headline, quote)}",
-            f"Error: {_error(headline, review, quote)} {review.merged.get(target, '')}".strip(),
+            f"Error: {_error(headline, review, quote)}{_on_new_source(review, target)}",
             f"Interval: {_interval(headline, review)}",
             f"Main doubt: {next(_doubts(headline, review, quote))}",
             f"Next: {_next(headline)}",
@@ -97,7 +97,7 @@ def _use(headline: Headline, quote: Quote) -> str:
     if new := equation.new_soil:
         text += f", or {figures(new.cv_rmse)} on a new {_unit(equation)}"
         text += ", where the mean does as well: keep it to those tested" * (not new.ratio < 1)
-    return f"{text}."
+    return f"{text}. As the best of several, it may err more on new tests."
 
 
 def _is_offered(headline: Headline) -> bool:
@@ -125,6 +125,14 @@ def _error(headline: Headline, review: Review, quote: Quote) -> str:
     known = against(choice.known_soils, f"another specimen of these {soils.unit}s")
     new = against(choice.new_soil, f"a new {soils.unit}")
     return f"{known}; {new} ({soils_in_words(soils, quote)}; {method})."
+
+
+def _on_new_source(review: Review, target: str) -> str:
+    if target not in review.merged:
+        return ""
+    sources, error = review.merged[target]
+    text = f" The tests seem to be merged from {sources} sources, and a new source may do much worse"
+    return f"{text}." if np.isnan(error) else f"{text}: one left out errs by {amount(error, target)}."
 
 
 def _interval(headline: Headline, review: Review) -> str:
@@ -189,9 +197,12 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
         yield quote(" ".join(found))
     if (answered := len(best.tests)) < 0.9 * tests[target].count():
         yield f"it could be scored on only {answered:,} of the {tests[target].count():,} measured tests."
-    if not soils and ("liquid_limit" not in tests or tests["liquid_limit"].nunique() <= 1):
+    bearing = tests.loc[best.tests.index].filter(["liquid_limit", *(LOADS if unit(target) == "%" else ())])
+    if fixed := [words(name) for name in bearing if bearing[name].nunique() == 1]:
+        yield f"every test has the same {listed(fixed)}. For any other value, the error may be much larger."
+    if not soils and ("liquid_limit" not in tests or tests["liquid_limit"].isna().all()):
         yield "nothing in the file tells soils apart. On a new soil the error may be much larger."
-    yield "it may fail on soils that were prepared or tested in another way, or lie outside these ranges."
+    yield "it may fail on soils prepared or tested in another way, or outside the ranges tested."
 
 
 def _next(headline: Headline) -> str:

@@ -72,7 +72,7 @@ def _show_formula(score: Score, review: Review) -> None:
     say(f"This is {model.source}, {score.method} on your tests and in your units:\n\n```\n{formula}\n```")
     show_table(formula.legend(row, check["predicted"]), index=False)
     text = f"For row {row} it gives {amount(check['predicted'], model.target)}, with a 90 % interval of "
-    text += f"{span(check['lower'], check['upper'])}."
+    text += f"{span(check['lower'], check['upper'])}. Use the equation only within the ranges above."
     if model.fit.scale:
         text += " The fit is in logarithms, so it predicts a median, which lies below the mean."
     if model.group_error:

@@ -23,7 +23,8 @@ def held_out(score: Score, review: Review) -> None:
     """Predictions and residuals of what was left out, and the learning curve."""
     target, held = score.model.target, score.tests
     curve = learning_curve(score, review.tests) if score.model.fit else pd.DataFrame()
-    learns = len(curve) > 1
+    # Over less than a doubling of the tests, any curve would seem to have levelled off.
+    learns = not curve.empty and curve.index[-1] >= 2 * curve.index[0]
     figure, (match, errors, *rest) = plots.panels(2, 1 + learns, size=(_WIDTH, 2.8 + 2.2 * learns))
     if learns:
         rest[0].set_subplotspec(rest[0].get_gridspec()[1, :])

@@ -30,6 +30,8 @@ class Formula:
         for name in self._names:
             symbol, _, factor, is_logarithm = self._written(name)
             value = f"10^{symbol}" if is_logarithm else symbol
+            # Where the equation would only convert the value back, as a unit weight to a density.
+            text = re.sub(rf"(?<=\* ){name} / {re.escape(f'{factor:.7g}')}(?![\d.^])", value, text)
             text = re.sub(rf"\b{name}\b", value if factor == 1 else f"({factor:.7g} * {value})", text)
         return text + "\n# 'a or b' is a where it was measured, and otherwise b" * (" or " in text)
 
@@ -43,6 +45,8 @@ class Formula:
             values = np.divide([*ends, predicted if is_result else self._table[name][row]], factor)
             shown = np.log10(values) if is_logarithm else values
             meaning = words(name) + f", from {how}" * (self._columns["origin"][name] == "derived")
+            if symbol.startswith("ρ"):
+                meaning = meaning.replace("unit weight", "density")
             lines.append([symbol, meaning, unit, *(figures(value, 4) for value in shown)])
         return pd.DataFrame(lines, columns=["Symbol", "Is", "Unit", "Least", "Greatest", f"Row {row}"])
 

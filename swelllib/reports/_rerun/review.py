@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite, nan
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -13,7 +13,6 @@ from swelllib._gaussian import LEARNED, LearnedModel
 from swelllib._vocabulary import (
     QUANTITIES,
     InputError,
-    amount,
     count,
     figures,
     listed,
@@ -110,17 +109,12 @@ class Review:
         return screen_file(self.reading)
 
     @cached_property
-    def merged(self) -> dict[str, str]:
-        """By target, a warning where blocks of rows lack different inputs."""
+    def merged(self) -> dict[str, tuple[int, float]]:
+        """By target, where blocks of rows lack different inputs: how many, and the RMSE on one left out."""
         found = {}
         for target in self.measured:
             if (score := self.process(target)) and (blocks := gap_blocks(score, self.tests)) is not None:
-                text = f"The tests fall into {blocks.nunique()} blocks that lack different columns, as when "
-                text += "the sheets of several laboratories are merged. A new source may do much worse"
-                error = _error_by(score, self.tests.assign(block=blocks), "block")
-                found[target] = (
-                    f"{text}{f': a block left out errs by {amount(error, target)}' * isfinite(error)}."
-                )
+                found[target] = blocks.nunique(), _error_by(score, self.tests.assign(block=blocks), "block")
         return found
 
     @cached_property
@@ -157,7 +151,12 @@ class Review:
         }
 
     def _about(self, target: str) -> list[str]:
-        found = [self.merged[target]] if target in self.merged else []
+        found = []
+        if target in self.merged:
+            found.append(
+                f"The tests of {words(target)} fall into {self.merged[target][0]} blocks that lack different "
+                "columns, as when the sheets of several laboratories are merged."
+            )
         soils = self.assessment.soils.get(target)
         further = [*self.use, *(soils.columns.values() if soils else ())]
         if len(repeats := repeated_rows(self.tests, target, further)):
