@@ -197,7 +197,8 @@ def _doubts(headline: Headline, review: Review, quote: Quote) -> Iterator[str]:
         yield quote(" ".join(found))
     if (answered := len(best.tests)) < 0.9 * tests[target].count():
         yield f"it could be scored on only {answered:,} of the {tests[target].count():,} measured tests."
-    bearing = tests.loc[best.tests.index].filter(["liquid_limit", *(LOADS if unit(target) == "%" else ())])
+    loads = LOADS if target != "swelling_pressure" else ()
+    bearing = tests.loc[best.tests.index].filter(["liquid_limit", *loads])
     if fixed := [words(name) for name in bearing if bearing[name].nunique() == 1]:
         yield f"every test has the same {listed(fixed)}. For any other value, the error may be much larger."
     if not soils and ("liquid_limit" not in tests or tests["liquid_limit"].isna().all()):

@@ -46,7 +46,7 @@ def show_columns(review: Review) -> None:
         tests = count(len(review.assessment.ranking(target)[0].tests), "test")
         lines.append(f"For {words(target)} there are {tests} in {soils_in_words(soils, literal)}.")
     if review.measured and (table["Taken as"] == "not used").any():
-        lines.append("To let the Gaussian process learn from a column that is not used, add `--use COLUMN`.")
+        lines.append("To let the Gaussian process learn from an unused numeric column, add `--use COLUMN`.")
     if lines:
         say(bullets(lines))
 
