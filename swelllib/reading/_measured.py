@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from swelllib._vocabulary import PURE_NUMBER, InputError, Quantity
+from swelllib._vocabulary import PURE_NUMBER, InputError, Quantity, is_one_of
 from swelllib.reading._cells import Cells, Mask, is_most
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import Floats, converter, fold
@@ -38,7 +38,8 @@ def measured(cells: Cells, quantity: Quantity) -> Column:
     values = np.where(_codes(cells, quantity, numbers), np.nan, values)
     values[_impossible(cells, quantity, unit, numbers, values)] = np.nan
     empty = {cells.rows[at]: cells.texts[at] for at in np.flatnonzero(np.isnan(numbers))}
-    if gaps := [row for row, text in empty.items() if text and row not in cells.words]:
+    empty = {row: text for row, text in empty.items() if text and not is_one_of(text, "non_plastic")}
+    if gaps := [row for row in empty if row not in cells.words]:
         cells.grid.remarks.note(f"Column {cells.where(gaps)}: {quoted(empty[gaps[0]])} is read as no value.")
     _name_typed_text(cells, values)
     return Column(quantity.name, values, "read", quantity.unit, cells.header, written or "", cells=cells)
