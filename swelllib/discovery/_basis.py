@@ -6,7 +6,6 @@ holds one of those inputs and none of the others, and the scale holds none. The 
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -61,19 +60,11 @@ def plainest_groups(fit: Fit, freedom: Freedom, data: Variables) -> list[Product
     """Groups that span those of the fit: familiar ones first, then well determined, then simple."""
     if len(fit.groups) < 2:
         return _familiar([normalised(group, fit.margins.groups[0], freedom) for group in fit.groups], data)
-    ways = list(_ways(fit))
     candidates = [
         product(group, spread, freedom, {pivot: 1} | {other: 0 for other in pivots if other != pivot})
-        for pivots, groups, spreads in ways
+        for pivots, groups, spreads in _ways(fit)
         for pivot, group, spread in zip(pivots, groups, spreads, strict=True)
     ]
-
-    pivots, groups, spreads = ways[-1]
-    for _, form in _forms(data):  # each counts if the intervals hold it, though rounding might miss it
-        powers, pinned = form[pivots].astype(float), dict(zip(pivots, form[pivots], strict=True))
-        near = product(powers @ groups, np.tensordot(powers, spreads, 1), freedom, pinned)
-        if powers.any() and (near := replace(near, simple=form)).is_simple:
-            candidates.append(near)
 
     def plainness(group: Product) -> tuple[float, ...]:
         is_familiar = familiar_name(group_of(group, data), data.dimensions)
@@ -134,10 +125,8 @@ def _ways(fit: Fit) -> Iterator[tuple[list[int], Array, Array]]:
     """Each choice of inputs, the groups that hold one of them each, and the spread of those groups."""
     turn = np.linalg.inv(np.linalg.qr(fit.groups.T)[1].T)
     groups, spreads = turn @ fit.groups, np.tensordot(turn, fit.margins.groups, 1)
-    weights = np.linalg.norm(groups, axis=0)
-    clear = weights / (np.linalg.norm(spreads, axis=(0, 2)) + 1e-3)
-    inputs = sorted(np.argsort(-clear, kind="stable")[:_MOST_INPUTS].tolist())
-    choices = [list(pivots) for pivots in combinations(inputs, len(groups))] * (len(groups) <= MOST_GROUPS)
+    inputs = sorted(np.argsort(-np.linalg.norm(groups, axis=0), kind="stable")[:_MOST_INPUTS].tolist())
+    choices = list(map(list, combinations(inputs, len(groups)))) if len(groups) <= MOST_GROUPS else []
     choices.append(qr(groups, pivoting=True)[2][: len(groups)].tolist())  # one that is sure to serve
     volumes = np.abs([np.linalg.det(groups[:, pivots]) for pivots in choices])
     for pivots, volume in zip(choices, volumes, strict=True):
@@ -149,13 +138,9 @@ def _ways(fit: Fit) -> Iterator[tuple[list[int], Array, Array]]:
 
 
 def _novelty(group: Product, chosen: list[Product]) -> float:
-    """How far the group lies outside the span of the chosen ones, as fitted and as rounded."""
-
-    def sine(vectors: Array) -> float:
-        return float(abs(np.linalg.qr(vectors.T)[1][-1, -1]) / np.linalg.norm(vectors[-1]))
-
-    both = [*chosen, group]
-    return min(sine(np.array([g.estimate for g in both])), sine(np.array([g.simple for g in both], float)))
+    """The sine of the angle by which the group lies outside the span of the chosen ones."""
+    vectors = np.array([each.simple for each in (*chosen, group)], float)
+    return float(abs(np.linalg.qr(vectors.T)[1][-1, -1]) / np.linalg.norm(vectors[-1]))
 
 
 def _upright(group: Product, basis: list[Product]) -> Product:

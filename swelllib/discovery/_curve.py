@@ -3,6 +3,7 @@
 The exponents of a group both choose it and, by their size, say how quickly F may bend along it.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -83,20 +84,24 @@ class Curve:
         return (self._points - self._points.mean(axis=0)).T @ whitened / len(whitened)
 
     def predict(self, logs: Array) -> Array:
-        blocks = [self._cross(logs[at : at + _BLOCK]) @ self._weights for at in range(0, len(logs), _BLOCK)]
-        return np.exp(logs @ self.scale) * self.scatter.backward(self._mean + np.concatenate(blocks))
+        return np.exp(logs @ self.scale) * self.scatter.backward(self._at(logs))
 
-    def _cross(self, logs: Array) -> Array:
-        return matern(squared_distances(logs @ self.groups.T, self._points))[0]
+    def _at(self, logs: Array) -> Array:
+        """F, on the scatter's scale."""
+        return self._mean + np.concatenate([cross @ self._weights for cross in self._crosses(logs)])
+
+    def _crosses(self, logs: Array) -> Iterator[Array]:
+        """The covariance of other rows with the sample's, a block at a time."""
+        for at in range(0, len(logs), _BLOCK):
+            yield matern(squared_distances(logs[at : at + _BLOCK] @ self.groups.T, self._points))[0]
 
     def surprises(self, other: Sample) -> tuple[Array, Array]:
-        size, variances, fitted = np.exp(other.logs @ self.scale), [], []
-        for at in range(0, len(other), _BLOCK):
-            mean, variance = self._posterior.predict(cross := self._cross(other.logs[at : at + _BLOCK]), 1)
-            variances.append(variance)
-            fitted.append(cross @ self._weights)
-        misses = self.scatter.forward(other.target / size) - self._mean - np.concatenate(fitted)
-        return misses, np.sqrt(self.amplitude * (np.concatenate(variances) + self._noises_at(size)))
+        size = np.exp(other.logs @ self.scale)
+        variances = np.concatenate(
+            [self._posterior.predict(each, 1)[1] for each in self._crosses(other.logs)]
+        )
+        misses = self.scatter.forward(other.target / size) - self._at(other.logs)
+        return misses, np.sqrt(self.amplitude * (variances + self._noises_at(size)))
 
     @cached_property
     def _bends(self) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import InputError
-from swelllib.pi import Dimension, null_vector, row_reduce
+from swelllib.pi import Dimension, analyse
 from swelllib.regression import Array
 
 _LEAST_VARIATION = 1e-3  # a group that varies by less than 0.1 % is a constant, rounded
@@ -32,16 +32,15 @@ class Freedom:
 
 def freedom_of(logs: pd.DataFrame, dimensions: dict[str, Dimension], target: str) -> Freedom:
     """What is left to search once the dimensions are satisfied. `logs` are centred."""
-    names, count = [*logs, target], logs.shape[1]
-    bases = dict.fromkeys(base for name in names for base in dimensions[name])
-    reduced = row_reduce([[dimensions[n].get(b, Fraction()) for n in names] for b in bases], range(count + 1))
-    if count in reduced:
+    # A header need not be a name that `analyse` accepts.
+    variables = {f"x{place}": dimensions[name] for place, name in enumerate([target, *logs])}
+    analysis, (dependent, *inputs) = analyse(variables), variables
+    if dependent in analysis.unused:
         raise NoProduct(
             f"No product of {', '.join(logs)} has the dimension of {target!r} ({dimensions[target]}), so a "
             "variable or a physical constant is missing. Add a constant as in --set 'g=9.81 m/s2'."
         )
-    free = [null_vector(reduced, column) for column in range(count + 1) if column not in reduced]
-    *groups, with_target = np.array([[vector.get(i, Fraction()) for i in range(count)] for vector in free])
+    with_target, *groups = np.array([[group.get(x, Fraction()) for x in inputs] for group in analysis.groups])
     freedom = Freedom(-with_target, *_varying(logs.to_numpy(), groups))
     if not len(freedom.groups) and not dimensions[target]:
         cause = (

@@ -53,14 +53,12 @@ class Judgement:
 
     @cached_property
     def count(self) -> int:
-        """The search's number of groups, or fewer if those predicted better both on average and typically."""
+        """The search's number of groups, or fewer if those predicted the rows left out better."""
         chosen, errors, sample = self.search.ladder.count, self._errors, self.search.sample
         ignores_dimensions = sample.scaled and not sample.scale.any()
         if ignores_dimensions and self._is_within(0, _NEARLY_ALL, _SLIGHT):
             return 0  # a group would need a second missing constant, where an offset is likelier
-        medians = {count: np.median(np.abs(misses)) for count, misses in self.misses.items()}
-        fewer = (k for k in range(chosen) if k in errors and errors[k] < errors[chosen])
-        return next((k for k in fewer if medians[k] < AS_GOOD * medians[chosen]), chosen)
+        return next((k for k in range(chosen) if k in errors and errors[k] < errors[chosen]), chosen)
 
     @property
     def verdict(self) -> str:

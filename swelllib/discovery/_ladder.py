@@ -56,13 +56,11 @@ class Ladder:
 
     @cached_property
     def rungs(self) -> dict[int, Fit]:
-        """An explicit trend is kept where it does as well as the free curve, and is better than no group."""
-        rungs: dict[int, Fit] = {}
-        for count, fits in self._candidates.items():
-            trend, curve = fits[0], fits[-1]
-            is_needless = count and trend.bic > rungs[0].bic  # and then it often hangs on one row
-            rungs[count] = curve if is_needless or self.outdoes(curve, trend) else trend
-        return rungs
+        """An explicit trend is kept where it does as well as the free curve."""
+        pairs = {count: (fits[0], fits[-1]) for count, fits in self._candidates.items()}
+        return {
+            count: curve if self.outdoes(curve, trend) else trend for count, (trend, curve) in pairs.items()
+        }
 
     @cached_property
     def count(self) -> int:
@@ -130,7 +128,8 @@ def climb(sample: Sample) -> Ladder:
     trends = _trends.search(sample)
     if len(sample) < _FEWEST_ROWS or not _can_bend(sample):
         return Ladder(sample, sample.scatters[trends[0].relative], trends, {})
-    first, second = (_first(sample, each) for each in sample.scatters[:: -1 if trends[0].relative else 1])
+    even, relative = (_first(sample, scatter) for scatter in sample.scatters)
+    first, second = (relative, even) if trends[0].relative else (even, relative)
     curves = _descend(first.improved())
     best = min(trends[0].bic, *(curve.bic for curve in curves.values()))
     # The other scatter is followed only while it could still win: if one group fitted as well as all do.

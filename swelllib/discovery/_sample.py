@@ -39,9 +39,6 @@ class Sample:
     def only(self, rows: Mask | np.ndarray) -> Self:
         return replace(self, logs=self.logs[rows], target=self.target[rows], labels=self.labels[rows])
 
-    def with_freedom_of(self, other: "Sample") -> Self:
-        return replace(self, scale=other.scale, groups=other.groups)
-
     def some(self, most: int) -> np.ndarray:
         """The positions of at most so many rows, drawn with a fixed seed. None is a copy of another."""
         distinct = np.unique(np.column_stack([self.logs, self.target]), axis=0, return_index=True)[1]
@@ -84,14 +81,13 @@ class Sample:
         order = np.argsort(number)
         for column in self.logs[order].T:
             levels, series = np.unique(column, return_inverse=True)
-            if 1 < len(levels) <= len(self) / 4 and np.mean(np.diff(series) != 0) < _MIXED * (
-                1 - 1 / len(levels)
-            ):
-                middles = np.bincount(series, number[order]) / np.bincount(series)
-                if (
-                    np.std(number[order] - middles[series]) > 0.02 * number.std()
-                ):  # it is not the group itself
-                    return True
+            if not 1 < len(levels) <= len(self) / 4:
+                continue
+            are_in_runs = np.mean(np.diff(series) != 0) < _MIXED * (1 - 1 / len(levels))
+            middles = np.bincount(series, number[order]) / np.bincount(series)
+            is_the_group = np.std(number[order] - middles[series]) <= 0.02 * number.std()
+            if are_in_runs and not is_the_group:
+                return True
         return False
 
     @property

@@ -1,7 +1,7 @@
 """One search of a table, and its repeats with rows left out."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,7 +90,7 @@ class Search:
 
     def rival(self, loose: Sample) -> "Search | None":
         """The same rows with the freedom that constants outside the table would give, if they fit better."""
-        ladder, rows = self.ladder, self.ladder.sample.with_freedom_of(loose)
+        ladder, rows = self.ladder, replace(self.ladder.sample, scale=loose.scale, groups=loose.groups)
         if not _could_gain(ladder, rows):
             return None
         other = climb(rows)

@@ -84,7 +84,7 @@ class Single:
         """This fit and the other trends. A free curve's BIC is compared on the rows that chose it."""
         sample, ladder, best = search.sample, search.ladder, search.trends[0]
         lead = 0 if isinstance(self.fit, Trend) else ladder.trends[0].bic - ladder.curves[1].bic
-        others = search.trends[isinstance(self.fit, Trend) :]
+        others = search.trends[1:] if isinstance(self.fit, Trend) else search.trends
         records = []
         for fit, excess in [(self.fit, 0.0), *((other, other.bic - best.bic + lead) for other in others)]:
             fitted, scatter = fit.predict(sample.logs), "relative" if fit.relative else "even"

@@ -89,7 +89,8 @@ class Trend:
 
     @property
     def groups(self) -> Array:
-        return self.of_number.origin[None][: self.trend != "proportional"]
+        number = self.of_number.origin[None]
+        return number[:0] if self.trend == "proportional" else number
 
     @cached_property
     def bic(self) -> float:
@@ -131,9 +132,8 @@ class Trend:
         return TRENDS[self.trend](logs @ self.of_number.origin, self.power)[0] @ self.weights
 
     def surprises(self, other: Sample) -> tuple[Array, Array]:
-        misses = self.sample.scatters[self.relative].misses(
-            other.logs, other.target, self.predict(other.logs)
-        )
+        scatter = self.sample.scatters[self.relative]
+        misses = scatter.misses(other.logs, other.target, self.predict(other.logs))
         if self.relative:
             return misses, np.full(len(other), self._deviation)
         size = np.exp(other.logs @ self.scale)
@@ -188,6 +188,7 @@ def _direction(sample: Sample, relative: bool) -> Array:
     trials = trials[trials.any(axis=1)]
     trials /= np.linalg.norm(trials, axis=1, keepdims=True)
     few = slice(None, None, len(terms) // _ROWS_FOR_STARTS + 1)
+    # The trial along which a cubic explains most, from the normal equations of all at once.
     u = trials @ terms[few].T
     powers = np.stack([np.ones_like(u), u, u * u, u * u * u], axis=1)
     moments = (powers @ response[few])[..., None]

@@ -123,11 +123,13 @@ def _is_wild(fit: Fit, others: Sample, remote: Mask) -> Mask:
     steps = np.abs(scatter.forward(known)[near] - scatter.forward(expected)[:, None]).mean(axis=1)
     spread = scatter.spread(sample)
     least = _SMALLEST_MISS * (min(spread, 1) if fit.relative else spread / size)
-    wild = ~(np.abs(misses) <= np.maximum(_WILD * usual * deviations, np.maximum(least, 2 * steps * ~remote)))
+    allowed = np.maximum(_WILD * usual * deviations, np.maximum(least, 2 * steps * ~remote))
+    wild = ~(np.abs(misses) <= allowed)  # so that a miss that overflowed is wild too
     ratios = others.target / np.where(expected, size * expected, np.nan)
     if scatter.logarithm:  # a curve that is heading for zero may go on through it, which a logarithm cannot
         is_low = np.abs(expected) < 0.8 * np.quantile(np.abs(known), 0.1)
-        wild &= (ratios > 0) | ~is_low | (np.abs(ratios + 1) < 0.3)
+        is_slip_of_sign = np.abs(ratios + 1) < 0.3
+        wild &= (ratios > 0) | ~is_low | is_slip_of_sign
     tame = np.vstack([sample.logs, others.logs[~wild]]) @ axes
     for way in (ratios, 1 / np.where(ratios, ratios, np.nan)):
         alike = wild & (way > 1) & (way < _SLIP)

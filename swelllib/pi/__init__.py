@@ -9,7 +9,7 @@ T*g^(1/2)/L^(1/2)
 ['T^2*g: this group still has a length.']
 """
 
-from swelllib.pi._algebra import null_vector, row_reduce
+from swelllib.pi._algebra import row_reduce
 from swelllib.pi._analysis import Analysis, Check, analyse, text_lines, why_unused
 from swelllib.pi._familiar import familiar_groups, familiar_name
 from swelllib.pi._powers import Dimension, Group, dimension
