@@ -10,7 +10,7 @@ import pint
 import pytest
 
 from swelllib import InputError, pi
-from swelllib._vocabulary._units import is_unit, read_dimension, read_unit
+from swelllib._vocabulary._units import is_unit, read_unit
 
 PINT = pint.UnitRegistry()
 PINT_NAMES = sorted(PINT)
@@ -254,18 +254,12 @@ def test_a_mass_gets_a_remark_where_the_name_is_that_of_a_force():
     ["M L^-1 T^-2", "ML-1T-2", "M/LT^2", "M/(L T²)", "[M][L]^-1[T]^-2", "F/L^2", "mass/(length*time^2)"],
 )
 def test_plain_dimensions(text):
-    assert read_unit(text).powers == read_dimension(text) == {"mass": 1, "length": -1, "time": -2}
+    assert read_unit(text).powers == {"mass": 1, "length": -1, "time": -2}
 
 
 @pytest.mark.parametrize("unit", ["W/(m K)", "V", "mol/m3", "MPa*m^0.5", "m2", "m/s", "K"])
 def test_a_printed_dimension_can_be_read_back(unit):
     assert pi.dimension(str(pi.dimension(unit))) == pi.dimension(unit)
-
-
-def test_only_a_dimension_is_read_as_one():
-    assert read_dimension("l") == {"length": 1}
-    with pytest.raises(InputError, match="'kg/m3' is not a dimension"):
-        read_dimension("kg/m3")
 
 
 def test_letters_are_dimensions_among_dimensions_and_units_among_units():

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -50,6 +51,11 @@ class Factor(NamedTuple):
     @property
     def power(self) -> Fraction:
         return self.own * self.outer
+
+    def split(self, symbols: Iterable[str]) -> list["Factor"]:
+        """As the `symbols` that were run together in its name. A power belongs to the last alone."""
+        *first, last = symbols
+        return [*(Factor(symbol, outer=self.outer) for symbol in first), self._replace(name=last)]
 
 
 def tidy(text: str) -> str:

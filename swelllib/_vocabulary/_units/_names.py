@@ -24,7 +24,6 @@ _PREFIXES = {
     **{"a": 1e-18, "f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "c": 1e-2, "d": 1e-1},
     **{"da": 1e1, "h": 1e2, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15, "E": 1e18},
 }
-_ZEROS = {"°C degC celsius": 273.15, "°F degF fahrenheit": 459.67}  # degrees above absolute zero
 
 
 def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:
@@ -33,6 +32,7 @@ def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:
 
 REFUSED: dict[str, str] = _by_spelling(TABLE["refused"])
 _DEFINITIONS: dict[str, str] = _by_spelling(TABLE["units"])
+_ZEROS = _by_spelling({"°C degC celsius": 273.15, "°F degF fahrenheit": 459.67})  # above absolute zero
 _RARE = frozenset(TABLE["rare"].split())
 _JOINED = TABLE["joined"].split()
 _PREFIXED = {
@@ -86,7 +86,7 @@ def _defined(name: str) -> Unit:
     number, _, text = _DEFINITIONS[name].partition(" ")
     unit = Unit(1.0, {text: Fraction(1)}) if text in (*BASES, COUNT) else spelled(text or "1")
     unit = Unit(float(number) * unit.size, unit.exponents)
-    if zero := _by_spelling(_ZEROS).get(name):
+    if zero := _ZEROS.get(name):
         return replace(unit, shifted=lambda values: (values + zero) * unit.size)
     return unit
 

@@ -2,10 +2,9 @@
 
 import re
 from contextlib import suppress
-from fractions import Fraction
 
 from swelllib._vocabulary._errors import InputError
-from swelllib._vocabulary._units._grammar import Factor, factors, tidy
+from swelllib._vocabulary._units._grammar import Factor, factors
 from swelllib._vocabulary._units._names import spelled
 from swelllib._vocabulary._units._unit import BASES, Unit, product
 
@@ -18,9 +17,8 @@ def plain_factors(text: str) -> list[Factor]:
     """The factors of a tidy `text` that holds nothing but dimensions. For any other text, none."""
     found: list[Factor] = []
     with suppress(InputError):
-        for name, own, outer in factors(re.sub(r"[][]", "", text.replace("][", " ")), long_bar=True):
-            *first, last = [name] if name in _WORDS else list(name)
-            found += [*(Factor(letter, Fraction(1), outer) for letter in first), Factor(last, own, outer)]
+        for factor in factors(re.sub(r"[][]", "", text.replace("][", " ")), long_bar=True):
+            found += [factor] if factor.name in _WORDS else factor.split(factor.name)
     names = [factor.name for factor in found]
     known = all(name in _LETTERS or name in _WORDS for name in names)
     # A repeated letter is an abbreviation (LL, MM), and M/L*T could be meant in two ways.
@@ -49,15 +47,3 @@ def is_surely_plain(text: str) -> bool:
 def plain_unit(text: str) -> Unit:
     """The SI unit of the dimension that a tidy `text` spells."""
     return product((spelled((_LETTERS | _WORDS)[f.name]), f.power) for f in plain_factors(text))
-
-
-def read_dimension(text: str) -> dict[str, Fraction]:
-    """The powers of a text that can only be a dimension, so that L is a length, in either letter case.
-
-    >>> read_dimension("M/L^2T^2") == read_dimension("[m][l]^-2 [t]^-2")
-    True
-    """
-    for written in (tidy(text), tidy(text).upper()):
-        if plain_factors(written) or written in ("1", "-"):
-            return plain_unit(written).powers
-    raise InputError(f"{text!r} is not a dimension. Write powers of M, L and T, as in M L^-1 T^-2.")

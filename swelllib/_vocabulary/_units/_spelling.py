@@ -106,13 +106,7 @@ def _parted(found: list[Factor]) -> list[Factor]:
     """With ms as m s and mK as m K. Beside another length, as in µm2/ms, ms stays a millisecond."""
     has_length = any((unit := common(f.name)) and unit.powers == {"length": 1} for f in found)
     names = {"mK"} if has_length else {"mK", "ms"}
-    return [part for f in found for part in (_run_together(f, list(f.name)) if f.name in names else [f])]
-
-
-def _run_together(factor: Factor, symbols: list[str]) -> list[Factor]:
-    """A power belongs to the last symbol alone."""
-    *first, last = symbols
-    return [*(Factor(symbol, Fraction(1), factor.outer) for symbol in first), factor._replace(name=last)]
+    return [part for f in found for part in (f.split(f.name) if f.name in names else [f])]
 
 
 def _unit(found: list[Factor], look_up: LookUp) -> tuple[Unit, list[Factor]]:
@@ -157,7 +151,7 @@ def _symbols(factor: Factor, among: list[Factor]) -> list[Factor]:
             return [factor._replace(name=name[:-1])]
         if re.fullmatch("[a-zµ]+", name) and name not in _LOWER_CASE_PRODUCTS:  # a word may split by chance
             return [factor]
-    return _run_together(factor, pieces(name) or [name])
+    return factor.split(pieces(name) or [name])
 
 
 def _named(name: str, look_up: LookUp) -> Unit:
