@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, InputError, Unit, read_unit
+from swelllib._vocabulary import QUANTITIES, InputError, Unit, read_unit, rows_of
 from swelllib.discovery._axis import Axis
 from swelllib.discovery._curve import Fit
 from swelllib.pi import Dimension
-from swelllib.reading import Reading, converter, fold, meanings, option, rows_text
+from swelllib.reading import Reading, converter, fold, meanings, option
 from swelllib.regression import Array
 
 _LONGEST_SYMBOL = 3
@@ -138,7 +138,8 @@ def variables_of(reading: Reading, target: str, group: str = "") -> Variables:
         has_logarithm = name != target and dimensions[name]
         fault = "missing, zero or negative, and so has no logarithm" if has_logarithm else "missing"
         hint = "" if name == target else f" To drop the column instead: {column_option(name, 'keep')}."
-        remarks.append(f"Left out {rows_text(inputs.index[~usable[name]])}, where {name!r} is {fault}.{hint}")
+        lost = rows_of(inputs.index[~usable[name]].tolist())
+        remarks.append(f"Left out {lost}, where {name!r} is {fault}.{hint}")
     rows = usable.all(axis="columns")
     table = inputs.assign(**{target: measured.values.astype(float)})[rows]
     table = table.sort_values([*sorted(inputs), target], kind="stable")
@@ -163,7 +164,7 @@ def _labels(column: pd.Series, remarks: list[str]) -> np.ndarray:
     column = column.where(column.astype(str).str.strip() != "")
     labels, names = pd.factorize(column, use_na_sentinel=False)
     if column.isna().any():
-        rows = rows_text(column.index[column.isna()].sort_values())
+        rows = rows_of(sorted(column.index[column.isna()]))
         remarks.append(f"{column.name!r} is empty in {rows}. These count as one more group.")
     if len(names) == 1:
         raise InputError(f"{column.name!r} is the same in every row, so no group of rows can be left out.")
@@ -214,6 +215,6 @@ def _measure(values: pd.Series, written: dict[str, str], remarks: list[str]) -> 
     if unit.has_true_zero:
         return _Measure(values, spelling, unit)
     linear = {"temperature": "K", "": "-"}.get("".join(unit.powers), "SI units")
-    hint = f" If it is a difference of temperatures: {column_option(name, '[K]')}." * (linear == "K")
+    hint = f" If it is a difference of temperatures: {column_option(name, '[K]')}." if linear == "K" else ""
     remarks.append(f"{name!r} is converted from {spelling} to {linear}, a scale with a true zero.{hint}")
     return _Measure(pd.Series(unit.to_si(values.to_numpy(float)), values.index), linear, Unit(1, unit.powers))

@@ -24,23 +24,24 @@ _POINTS = 300  # along a curve
 def show_law(found: Discovery) -> None:
     """The rows on their curve or family of curves, beside their predictions when left out."""
     law, count = found.law, len(found.law.groups)
+    if count == 3:
+        _show_three(found)
     if law.verdict == "none" or count >= 3:
-        if count == 3:
-            _show_three(found)
         figure, check = plots.panels(size=(5, 4))
-        caption = ""
+        caption = letter = ""
     else:
         figure, (axes, check) = plots.panels(2, size=(9.6, 4.2), width_ratios=[1.4, 1])
-        caption = f"(a) {[_power_law, _collapse, _family][count](axes, found)} (b) "
+        draw = (_power_law, _collapse, _family)[count]
+        caption, letter = f"(a) {draw(axes, found)} ", "(b) "
         axes.set_title(f"(a) {'The family of curves' if count == 2 else 'The collapse'}")
     rows = law.rows[np.isfinite(law.rows["held_out"])]
     if law.scatter == "relative" and _spans_decades(rows["measured"], 2) and (rows["held_out"] > 0).all():
         check.set(xscale="log", yscale="log")
-    caption += "Each row as predicted by a fit that had not seen it."
+    caption += f"{letter}Each row as predicted by a fit that had not seen it."
     plots.one_to_one(check, rows["measured"], rows["held_out"], color="C1")
-    check.set_title(f"{'(b) ' * (len(figure.axes) > 1)}Rows left out of the fit")
+    check.set_title(f"{letter}Rows left out of the fit")
     _label(check, f"Measured {_target(found)}", "Predicted")
-    plots.show(figure, "discover_collapse", caption + " Angles are in radians." * bool(law.factors))
+    plots.show(figure, "discover_collapse", f"{caption} Angles are in radians." if law.factors else caption)
 
 
 def show_ladder(found: Discovery) -> None:
@@ -94,13 +95,8 @@ def _span(values: pd.Series) -> Array:
 
 
 def _dots(rows: int) -> dict[str, Any]:
-    return {
-        "s": 24 if rows < 1000 else 4,
-        "alpha": 0.85,
-        "linewidths": 0,
-        "rasterized": rows > 1000,
-        "zorder": 3,
-    }
+    are_many = rows > 1000
+    return {"s": 4 if are_many else 24, "alpha": 0.85, "linewidths": 0, "rasterized": are_many, "zorder": 3}
 
 
 def _reduced(found: Discovery) -> pd.Series:

@@ -8,8 +8,8 @@ from swelllib.discovery import Discovery, Law
 from swelllib.prose import folded, literal, say, show_table
 from swelllib.reading import Reading
 from swelllib.reports._discover.wording import (
-    error_of,
     findings,
+    lacking,
     parts_of,
     remarks,
     short,
@@ -40,12 +40,13 @@ def show_answer(found: Discovery) -> None:
         symbols = _symbols(law)
         curve = f"F({', '.join(symbols)})" if symbols else short(float(law.curve()), 4).replace(",", r"\,")
         equation = f"y = {curve}" + (r"\;S" if law.scale else "")
-        units = " in SI units" * any(powers.missing for powers in parts)
+        units = " in SI units" if lacking(law) else ""
         say(f"With $y$ for {literal(found.target)}, the law{units} is ${equation}$, where")
         for symbol, powers in zip([*symbols, "S"], parts, strict=False):
             name, text = f" ({powers.name})" if powers.name else "", written(powers, law)
             if text == str(powers.simple) and "×" not in name:
-                say(f"$${symbol} = {powers.simple.latex}" + rf" \qquad \text{{{name}}}" * bool(name) + "$$")
+                aside = rf" \qquad \text{{{name}}}" if name else ""
+                say(f"$${symbol} = {powers.simple.latex}{aside}$$")
             else:
                 say(f"${symbol}$ = {literal(text)}{name}")
     say(bullets(map(literal, findings(found))))
@@ -53,26 +54,18 @@ def show_answer(found: Discovery) -> None:
 
 def show_ladder(found: Discovery, group: str) -> None:
     law = found.law
-    table = pd.DataFrame(
-        {
-            "Groups": law.ladder.index,
-            "Error on rows left out": [error_of(found, error) for error in law.ladder["error"]],
-            "R²": law.ladder["r2"].clip(lower=-99).to_numpy(),
-            "Parts that chose it": law.ladder["folds"].to_numpy(),
-        }
-    )
-    show_table(table, decimals=3, index=False)
     if law.scatter == "even":
-        scale = "The scatter is even, so errors and $R^2$ are those of the target itself."
+        scale = "The scatter is even, so errors are those of the target itself."
     elif np.ptp(np.sign(law.rows["measured"])) == 0:
-        scale = "The scatter grows with the target, so errors and $R^2$ are those of its logarithm."
+        scale = "The scatter grows with the target, so errors are those of its logarithm."
     else:
         scale = """The scatter grows with the target, which reaches zero. So an error is relative to the value
-        for the larger half of the rows, and to a typical value for the rest."""
+    for the larger half of the rows, and to a typical value for the rest."""
     left_out = f"rows with the same {literal(group)}" if group else "repeats of a test"
-    parts = count(law.ladder["folds"].sum(), "part")
-    split = f"The rows were split into {parts}, and {left_out} were always left out together."
-    say(" ".join([*scale.split(), split]))
+    folds = law.ladder["folds"]
+    say(f"""{scale} On rows left out, $R^2$ on that scale is {max(law.r2, -99):.3f}. The rows were split into
+    {count(folds.sum(), "part")}, and {left_out} were always left out together. In
+    {folds[len(law.groups)]} of those trials, the search chose this number of groups.""")
 
 
 def show_exponents(found: Discovery) -> None:
@@ -100,13 +93,14 @@ def show_exponents(found: Discovery) -> None:
 
 def show_single(found: Discovery) -> None:
     """The best single number with its explicit trend: open where it is the law, and otherwise folded."""
-    scores, has_scale = found.scores, found.scale is not None
+    scores, left = found.scores, "y" if found.scale is None else "y/S"
     unit = f" {literal(unit_of(found))}".rstrip()
     lines = [rf"$\Pi$ = {literal(with_estimates(found.exponents, found.law))}"]
-    lines += [f"$S$ = {literal(with_estimates(found.scale, found.law))}"] if found.scale is not None else []
+    if found.scale is not None:
+        lines.append(f"$S$ = {literal(with_estimates(found.scale, found.law))}")
     if found.trend in _TRENDS:
         values = ", ".join(f"${name}$ = {short(value, 4)}" for name, value in found.coefficients.items())
-        lines.append(f"""The trend is ${"y/S" if has_scale else "y"} = {_TRENDS[found.trend]}$, where
+        lines.append(f"""The trend is ${left} = {_TRENDS[found.trend]}$, where
         {values}. Values with a dimension enter in SI units. Among the inputs, percentages enter as fractions
         and angles in radians.""")
     else:

@@ -62,7 +62,7 @@ def verdict(found: Discovery) -> str:
     text = _VERDICTS.get(law.verdict) or _GOVERNED[len(law.groups)]
     if law.verdict == "none":
         text += " The table may lack a variable, or the target may be mostly noise."
-    if any(powers.missing for powers in parts_of(law).values()):
+    if lacking(law):
         text += " A constant is missing from the table."
     if law.doubts:
         text += f" This is not certain: {'; '.join(_DOUBTS[doubt] for doubt in law.doubts)}."
@@ -79,6 +79,11 @@ def parts_of(law: Law) -> dict[str, Powers]:
     return groups | ({"the scale": law.scale} if law.scale else {})
 
 
+def lacking(law: Law) -> dict[str, Powers]:
+    """The parts that need a constant which the table lacks."""
+    return {label: powers for label, powers in parts_of(law).items() if powers.missing}
+
+
 def written(powers: Powers, law: Law) -> str:
     """A product as the law uses it: with simple fractions, unless they fit clearly worse."""
     if not law.rounded:
@@ -89,32 +94,28 @@ def written(powers: Powers, law: Law) -> str:
 
 
 def with_estimates(table: pd.DataFrame, law: Law, digits: int = 3) -> str:
-    powers = {str(name): power for name, power in table["estimate"].round(digits).items() if power}
-    factors = (
-        f"{law.factors.get(name, Group({name: 1}))}{'' if p == 1 else f'^{p:.{digits * bool(p % 1)}f}'}"
-        for name, p in powers.items()
-    )
+    factors = []
+    for name, power in table["estimate"].round(digits).items():
+        if power:
+            exponent = "" if power == 1 else f"^{power:.{digits if power % 1 else 0}f}"
+            factors.append(f"{law.factors.get(name, Group({name: 1}))}{exponent}")
     return " * ".join(factors) or "1"
 
 
 def findings(found: Discovery) -> list[str]:
     """What follows the verdict and the groups."""
-    return [*_missing(found), *_scores(found), *_offset(found), *_left_out(found), *_rival(found)]
+    return [*_missing(found), *_scores(found), *_offset(found), *_wild(found), *_rival(found)]
 
 
 def _missing(found: Discovery) -> Iterator[str]:
     law = found.law
-    for label, powers in parts_of(law).items():
-        if not powers.missing:
-            continue
-        lack = f"a constant of dimension {powers.missing} is missing"
-        if powers is not law.scale:
-            yield f"{label.capitalize()} has a dimension, so {lack}."
-        elif law.groups:
-            yield f"The scale lacks the dimension of {found.target}, so {lack}."
+    for label, powers in lacking(law).items():
+        if law.groups:
+            yield f"{label.capitalize()} needs a constant of dimension {powers.missing}, which is missing."
         else:
-            yield f"{found.target} goes as {with_estimates(powers.exponents, law, 2)}, so {lack}."
-    if any(powers.missing for powers in parts_of(law).values()):
+            goes_as = f"{found.target} goes as {with_estimates(powers.exponents, law, 2)}"
+            yield f"{goes_as}, so a constant of dimension {powers.missing} is missing."
+    if lacking(law):
         yield (
             "The constant may be a product of several, such as a property of the material. Add each with "
             "--set 'NAME=VALUE UNIT'. Until then the law holds only where they keep their values."
@@ -158,21 +159,14 @@ def _offset(found: Discovery) -> Iterator[str]:
     )
 
 
-def _left_out(found: Discovery) -> Iterator[str]:
-    if found.unusable:
-        yield (
-            f"No fit uses {rows_of(found.unusable)}, where a value is missing, or has a unit and is zero or "
-            "negative."
-        )
+def _wild(found: Discovery) -> Iterator[str]:
     wild = found.law.outliers
     for row, measured, expected in wild.head(_MOST_NAMED).itertuples():
         ratio = measured / expected if expected else 0
-        if isfinite(ratio) and ratio > 0 and not 0.5 < ratio < 2:
-            factor = max(ratio, 1 / ratio)
+        fault = "far from the law"
+        if isfinite(ratio) and ratio > 0 and (factor := max(ratio, 1 / ratio)) >= 2:
             times = figures(factor, 1 if factor > 7 else 2)
             fault = f"about {times} times too {'large' if ratio > 1 else 'small'}"
-        else:
-            fault = "far from the law"
         yield (
             f"Row {row} of the file is {fault}: {found.target} is {short(measured)}, "
             f"where the other rows give {short(expected)}."
@@ -219,11 +213,8 @@ def record(found: Discovery, reading: Reading, group: str) -> dict[str, Any]:
 
     def entry(powers: Powers) -> dict[str, Any]:
         about = {"formula": written(powers, law), "name": powers.name}
-        return (
-            exponents(powers.exponents)
-            | about
-            | {"missing_constant": str(powers.missing) if powers.missing else None}
-        )
+        needed = str(powers.missing) if powers.missing else None
+        return {**exponents(powers.exponents), **about, "missing_constant": needed}
 
     return {
         "target": found.target,
