@@ -17,6 +17,9 @@ from swelllib.regression import Array
 
 _LONGEST_SYMBOL = 3
 _FEWEST_TESTS = 5  # distinct ones, without which none can be spared
+_NAMED_NUMBERS = frozenset(
+    ["Re", "Pr", "Nu", "Ra", "Gr", "Pe", "Fr", "Ma", "We", "Bi", "Fo", "Sc", "Sh", "Eu", "Kn", "Ri"]
+)
 _SOIL_STRESSES = {"kg/cm2", "ksc", "t/m2", "ton/m2", "t/ft2", "lbs/ft2", "pf", "logkpa"}
 
 
@@ -190,7 +193,7 @@ def _is_pure_number(name: str, in_soil_table: bool) -> bool:
     """Outside soil mechanics a symbol such as `e` could be anything; `G` could be anything within it."""
     units = {QUANTITIES[quantity].unit for quantity in meanings(name)}
     clear = len(name) > _LONGEST_SYMBOL or (in_soil_table and (len(name) > 1 or name in "ew"))
-    return clear and bool(units) and units <= {"", "%"}
+    return name in _NAMED_NUMBERS or (clear and bool(units) and units <= {"", "%"})
 
 
 def _measure(values: pd.Series, written: dict[str, str], remarks: list[str]) -> _Measure:

@@ -135,6 +135,7 @@ def test_columns_with_no_unit_take_part_only_when_asked_or_recognised(find, flow
     table, reynolds = flow
     table |= {name: spread(rng, 1, 2) for name in ("run", "e", "void_ratio")} | {"y": reynolds}
     assert list(find(table).inputs) == ["rho", "v", "D", "mu", "void_ratio"]
+    assert "Pr" in find(table | {"Pr": spread(rng, 1, 2)}).inputs
     assert "run" in find(table, columns=["run=[-]"]).inputs
     assert "e" in find(table | {"swelling_strain [%]": np.log(reynolds)}, "swelling_strain").inputs
 
