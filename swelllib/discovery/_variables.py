@@ -17,9 +17,7 @@ from swelllib.regression import Array
 
 _LONGEST_SYMBOL = 3
 _FEWEST_TESTS = 5  # distinct ones, without which none can be spared
-_NAMED_NUMBERS = frozenset(
-    ["Re", "Pr", "Nu", "Ra", "Gr", "Pe", "Fr", "Ma", "We", "Bi", "Fo", "Sc", "Sh", "Eu", "Kn", "Ri"]
-)
+_NAMED_NUMBERS = {"Re", "Pr", "Nu", "Ra", "Gr", "Pe", "Fr", "Ma", "We", "Bi", "Fo", "Sc", "Sh", "Eu", "Kn"}
 _SOIL_STRESSES = {"kg/cm2", "ksc", "t/m2", "ton/m2", "t/ft2", "lbs/ft2", "pf", "logkpa"}
 
 

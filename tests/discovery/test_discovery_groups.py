@@ -165,21 +165,6 @@ def test_a_few_true_negatives_are_not_wild(find, lengths, noisy):
     assert (y < 0).sum() == 4 and find(table | {"y": y}).law.outliers.empty
 
 
-def test_a_curve_that_just_passes_through_zero_keeps_its_rows(find, spread, noisy):
-    a, b, c = spread(0.45, 2.2, 40), spread(0.45, 2.2, 40), spread(1, 3, 40)
-    y = noisy(np.log(a / b / 0.3), 0.02)
-    assert 0 < (y < 0).sum() <= 4
-    found = find({"a [m]": a, "b [m]": b, "c [m]": c, "y [-]": y})
-    assert groups(found) == ["a/b"] and found.law.outliers.empty
-
-
-def test_a_formula_is_found_for_a_curve_that_turns_back(find, spread, noisy):
-    a, b, c, d = spread(0.45, 2.2, 25), spread(0.45, 2.2, 25), spread(1, 3, 25), spread(1, 3, 25)
-    y = noisy(3 - np.log(a / b) ** 2 / 2, 0.02)
-    found = find({"a [m]": a, "b [m]": b, "c [m]": c, "d [m]": d, "y [-]": y})
-    assert groups(found) == ["a/b"] and found.trend == "cubic"
-
-
 def test_a_missing_constant_is_refused_with_its_dimension_or_else_assumed(find, spread, noisy):
     length = spread(rows=20)
     table = {"L [m]": length, "m [kg]": spread(rows=20), "y [s]": noisy(2 * np.pi * np.sqrt(length / 9.81))}

@@ -66,6 +66,16 @@ def test_a_typo_is_named_and_leaves_the_collapse(saved):
     )
 
 
+def test_a_curve_that_just_passes_through_zero_keeps_its_negative_rows(saved):
+    found = saved("just_through_zero")  # y = ln(a / b / 0.3)
+    assert (formulas(found), found["outliers"]) == (["a/b"], [])
+
+
+def test_a_curve_that_turns_back_gets_its_formula(saved):
+    found = saved("turning_back")  # y = 3 - ln(a / b)^2 / 2
+    assert (formulas(found), found["trend"]) == (["a/b"], "cubic")
+
+
 def test_fits_that_disagree_are_both_given(saved):
     found = saved("noise_floor")
     [line] = [line for line in found["findings"] if "disagree" in line]

@@ -60,12 +60,13 @@ def show_ladder(found: Discovery, group: str) -> None:
         scale = "The scatter grows with the target, so errors are those of its logarithm."
     else:
         scale = """The scatter grows with the target, which reaches zero. So an error is relative to the value
-    for the larger half of the rows, and to a typical value for the rest."""
+        for the larger half of the rows, and to a typical value for the rest."""
     left_out = f"rows with the same {literal(group)}" if group else "repeats of a test"
     folds = law.ladder["folds"]
-    say(f"""{scale} On rows left out, $R^2$ on that scale is {max(law.r2, -99):.3f}. The rows were split into
-    {count(folds.sum(), "part")}, and {left_out} were always left out together. In
-    {folds[len(law.groups)]} of those trials, the search chose this number of groups.""")
+    text = f"""{scale} On rows left out, $R^2$ on that scale is {max(law.r2, -99):.3f}. The rows were split
+    into {count(folds.sum(), "part")}, and {left_out} were always left out together. In
+    {folds[len(law.groups)]} of those trials, the search chose this number of groups."""
+    say(" ".join(text.split()))
 
 
 def show_exponents(found: Discovery) -> None:
