@@ -5,6 +5,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from statistics import median
 
 from calibrations import timed
 
@@ -23,7 +24,12 @@ def measure_report() -> tuple[float, float]:
     imports = [sys.executable, "-c", "import pandas, scipy.stats, matplotlib.pyplot"]
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "swelllib", "rerun", "buzzi2011_table3", "--out", out]
-        ours, shown = timed(lambda: subprocess.check_output(command, stderr=subprocess.DEVNULL), repeats=7)
-    theirs, _ = timed(lambda: subprocess.check_output(imports), repeats=7)
+        ours, theirs = [], []
+        for _ in range(7):  # in turns, so that a slow spell of the machine falls on both
+            seconds, shown = timed(
+                lambda: subprocess.check_output(command, stderr=subprocess.DEVNULL), repeats=1
+            )
+            ours.append(seconds)
+            theirs.append(timed(lambda: subprocess.check_output(imports), repeats=1)[0])
     assert b"gp_strain" in shown
-    return ours, theirs
+    return median(ours), median(theirs)
