@@ -4,8 +4,8 @@ import json
 import re
 import shutil
 from base64 import b64decode
-from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 from pathlib import Path
 
 from swelllib import errata, models
@@ -14,13 +14,11 @@ from swelllib._vocabulary import COLLECTION, DATA, DOCS, NOTEBOOKS, QUANTITIES
 from swelllib.claims import (
     BASES,
     KINDS,
-    STATUSES,
     VERDICTS,
     Conclusion,
     Findings,
     author,
     by_paper,
-    counted,
     equations,
     foremost,
     gather,
@@ -31,7 +29,6 @@ from swelllib.claims import (
     rule,
     summed,
 )
-from swelllib.claims import table as conclusions_table
 
 PICTURES = DOCS / "findings"
 PAGES = (
@@ -42,35 +39,65 @@ PAGES = (
     NOTEBOOKS / "index.ipynb",
 )
 MARKED = re.compile(r"(<!-- generated: (\w+) -->).*?(<!-- end -->)", re.DOTALL)
+AGREEING = ("reproduced", "close")
+MEASURES = ("mae", "log")  # of error, which the ledger records beside the RMSE
 
 Row = dict[str, str]
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    header = list(header)
-    lines = [header, ["---"] * len(header), *rows]
+    """A Markdown table, or nothing if it has no rows."""
+    header, rows = list(header), list(rows)
+    lines = [header, ["---"] * len(header), *rows] if rows else []
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def model_tables() -> str:
-    def described(model: models.Model, name: str) -> str:
-        span = ": {:.5g} to {:.5g}".format(*model.ranges[name]) if name in model.ranges else ""
-        return f"`{QUANTITIES[name].header}`{span}"
+def cited(model: models.Model) -> tuple[str, str]:
+    """The heading that a model stands under, and the rest of its source."""
+    if quoted := re.fullmatch(r"(.*), as (Eq\. \d+) of (.*)", model.source):
+        return f"Quoted by {quoted[3]}", f"{quoted[2]}, from {quoted[1]}"
+    paper, _, place = model.source.partition("), ")
+    return f"{paper})", place
 
-    sections = []
-    for model in models.catalogue():
-        facts = {
-            "Predicts": f"`{QUANTITIES[model.target].header}`"
-            + (f", ± {model.half_width:.2g} at 90 % by the source's statistics" if model.half_width else ""),
-            "From": ", ".join(described(model, name) for name in model.inputs),
-            "Also calibrated within": ", ".join(
-                described(model, n) for n in model.ranges if n not in model.inputs
-            ),
-            "Caveat": plain(model.caveat),
-        }
-        lines = [f"- **{name}** {value}" for name, value in facts.items() if value]
-        sections.append("\n".join([f"### {model.id}\n\n{model.source}.\n", *lines]))
-    return "\n\n".join(sections)
+
+def described(model: models.Model) -> dict[str, list[str]]:
+    """What the catalogue says of a model, in parts that other models may share."""
+
+    def quantity(name: str) -> str:
+        if name not in model.ranges:
+            return f"`{name}`"
+        return "`{}` {:.5g} to {:.5g} {}".format(name, *model.ranges[name], QUANTITIES[name].unit).rstrip()
+
+    return {
+        "Source": [cited(model)[1]],
+        "Predicts": [f"`{model.target}`" + (f" ±{model.half_width:.2g}" if model.half_width else "")],
+        "Inputs": [quantity(name) for name in model.inputs],
+        "Other ranges": [quantity(name) for name in model.ranges if name not in model.inputs],
+        "Caveat": plain(model.caveat).split("; ") if model.caveat else [],
+    }
+
+
+def model_section(heading: str, own: list[models.Model]) -> str:
+    """What all of these models share, and then a table of the rest."""
+    facts = [described(model) for model in own]
+    shared, columns = [], {"Id": [f"`{model.id}`" for model in own]}
+    for name, parts in facts[0].items():
+        join = ("; " if name == "Caveat" else ", ").join
+        common = [part for part in parts if all(part in fact[name] for fact in facts)]
+        rest = [join(part for part in fact[name] if part not in common) for fact in facts]
+        if common:
+            shared.append(f"- **{name}:** {join(common)}")
+        if any(rest):
+            columns[f"Further {name.lower()}" if common else name] = rest
+    if len(own) == 1:
+        return "\n".join([f"### {heading}\n", f"- **Id:** `{own[0].id}`", *shared])
+    parts = [f"### {heading}", "\n".join(shared), table(columns, zip(*columns.values(), strict=True))]
+    return "\n\n".join(filter(None, parts))
+
+
+def model_tables() -> str:
+    sections = groupby(models.catalogue(), lambda model: cited(model)[0])
+    return "\n\n".join(model_section(heading, list(own)) for heading, own in sections)
 
 
 def statuses(conclusions: list[Conclusion]) -> str:
@@ -100,59 +127,61 @@ def gallery(found: Findings, root: str) -> str:
     return table(["", ""], ([*cells, ""][i : i + 2] for i in range(0, len(cells), 2)))
 
 
-def differences(claims: list[Row]) -> str:
-    def line(claim: Row) -> list[str]:
-        amended = ", ".join(filter(None, (claim["computed_corrected"], claim["verdict_corrected"])))
-        cells = (
-            claim["quantity"],
-            claim["kind"],
-            claim["published"],
-            claim["computed"],
-            amended,
-            claim["note"],
-        )
-        return [f"[{claim['item']}](../notebooks/{claim['notebook']})", *map(plain, cells)]
+def item(claim: Row) -> str:
+    return f"[{claim['item']}](../notebooks/{claim['notebook']})"
 
-    return table(["Item", "Quantity", "Kind", "Printed", "Computed", "With errata", "Why"], map(line, claims))
+
+def cause(claim: Row) -> str:
+    """The row's note, which keeps its other measures of error only if one of them would agree."""
+    if any(claim.get(f"verdict_{measure}") in AGREEING for measure in MEASURES):
+        return claim["note"]
+    return claim["note"].partition(" That is by RMSE;")[0]
+
+
+def differences(title: str, wanted: str, claims: list[Row]) -> str:
+    """Rows that differ with or without the errata. A cause that the row above has is not repeated."""
+    rows, above = [], ""
+    for claim in claims:
+        ours = claim["computed"]
+        if claim["computed_corrected"]:
+            ours += f" ({claim['computed_corrected']} with errata)"
+        why = "As above." if cause(claim) == above else cause(claim)
+        rows.append([item(claim), *map(plain, (claim["quantity"], claim["published"], ours, why))])
+        above = cause(claim)
+    return table(["Item", title, wanted, "Ours", "Why"], rows)
+
+
+def mended(claims: list[Row]) -> str:
+    """Rows that agree with the errata, whose cause is therefore in the table of misprints."""
+    cells = ("quantity", "published", "computed", "computed_corrected")
+    return table(
+        ["Item", "Agrees only with the errata", "Printed or expected", "Ours", "Ours with errata"],
+        ([item(claim), *(plain(claim[name]) for name in cells)] for claim in claims),
+    )
 
 
 def misprints(paper: str) -> str:
-    rows = errata.listed().query("paper == @paper")[["item", "what", "printed", "corrected", "evidence"]]
-    header = ["Suspected misprint", "Value", "Printed", "Our hypothesis", "Evidence"]
-    return table(header, rows.map(plain).to_numpy()) if len(rows) else ""
+    """The errata, less the cells of a lost row: its first cell's evidence tells of it."""
+    listed = errata.listed().query("paper == @paper and printed != ''")
+    rows = listed[["item", "what", "printed", "corrected", "evidence"]].map(plain).to_numpy()
+    return table(["Item", "Suspected misprint", "Printed", "Our hypothesis", "Evidence"], rows)
 
 
 def paper_section(paper: str, conclusions: list[Conclusion], found: Findings) -> str:
-    """A paper's headline figures, suspected misprints, counts and differences."""
-    claims = [claim for claim in found.claims if claim["paper"] == paper]
-    tally = Counter((claim["kind"], claim["verdict"]) for claim in claims)
-    differing = [claim for claim in claims if claim["verdict"] == "differs"]
-    arithmetic = [claim for claim in differing if claim["kind"] == "arithmetic"]
-    others = [claim for claim in differing if claim not in arithmetic]
+    """A paper's statuses, suspected misprints and differences. Its own notebook words the evidence."""
+    differing = [row for row in found.claims if row["paper"] == paper and row["verdict"] == "differs"]
+    explained = [claim for claim in differing if claim["verdict_corrected"] in AGREEING]
+    judgements = [claim for claim in differing if claim["kind"] == "judgement" and claim not in explained]
+    numbers = [claim for claim in differing if claim not in explained + judgements]
+    status = f"Status ([evidence](../notebooks/{paper}/paper.ipynb))"
     parts = [
         f"## {author(paper)}",
-        conclusions_table(conclusions, "../notebooks/"),
-        *(
-            f"**[Finding](../notebooks/{row['notebook']}).** {plain(row['headline'])}"
-            for row in found.headlines
-            if row["paper"] == paper
-        ),
+        table(["The paper concludes", status], ([plain(one.says), label(one)] for one in conclusions)),
         misprints(paper),
-        table(
-            ["Kind of row", *(name.replace("_", " ").capitalize() for name in VERDICTS)],
-            ([kind.capitalize(), *(tally[kind, name] for name in VERDICTS)] for kind in KINDS),
-        ),
+        mended(explained),
+        differences("Number that differs", "Printed", numbers),
+        differences("Statement that is not met", "Expected", judgements),
     ]
-    for tag, title, rows in (
-        ("details open", "Results and judgements", others),
-        ("details", "Arithmetic", arithmetic),
-    ):
-        if rows:
-            parts += [
-                f"<{tag}><summary>{title}: {counted(rows)}</summary>",
-                differences(rows),
-                "</details>",
-            ]
     return "\n\n".join(filter(None, parts))
 
 
@@ -201,9 +230,7 @@ def blocks() -> dict[str, str]:
         "contents": contents(),
         "equations": equations(found.coverage),
         "vocabulary": vocabulary(),
-        "rule": table(
-            ["Status", "When"], ([f"`{name}`", when.capitalize()] for name, when in STATUSES.items())
-        ),
+        "rule": rule(),
         "papers": "\n\n".join(paper_section(*paper, found) for paper in by_paper(conclusions).items()),
     }
 

@@ -15,6 +15,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from swelllib import models
+from swelllib.claims import gather, plain
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/**/*.md")])
@@ -80,6 +81,23 @@ def test_examples_run_in_order(page, tmp_path):
 def test_generated_tables_agree_with_the_ledger_and_the_model_records():
     for path, content in runpy.run_path(str(ROOT / "scripts" / "write_docs.py"))["pages"]().items():
         assert path.read_text(encoding="utf-8") == content, f"{path.name} is out of date: run make refresh"
+
+
+def test_every_value_that_differs_is_listed_with_ours_and_its_notebook():
+    lines = (ROOT / "docs" / "discrepancies.md").read_text(encoding="utf-8").splitlines()
+    for row in (row for row in gather().claims if row["verdict"] == "differs"):
+        cells = " | ".join(plain(row[name]) for name in ("quantity", "published", "computed"))
+        start = f"| [{row['item']}](../notebooks/{row['notebook']}) | {cells}"
+        assert any(line.startswith(start) for line in lines), start
+
+
+def test_every_model_is_listed_with_its_inputs_and_its_whole_caveat():
+    sections = (ROOT / "docs" / "models.md").read_text(encoding="utf-8").split("\n### ")
+    for model in models.catalogue():
+        [section] = [text for text in sections[1:] if f"`{model.id}`" in text]
+        own = "\n".join(line for line in section.splitlines() if line[:1] == "-" or f"`{model.id}`" in line)
+        parts = [*(f"`{name}`" for name in (model.target, *model.inputs)), *plain(model.caveat).split("; ")]
+        assert [part for part in parts if part not in own] == [], model.id
 
 
 def test_the_readme_lists_every_page_and_counts_the_unconfirmed_units():
