@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib import regression
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, require_choice
 from swelllib.regression import Array, Curve, Fit, Mask, Terms, _checked, _frame, regress
 
 __all__ = ["Calibration", "calibrate", "grid_search", "r2_map", "resample"]
@@ -280,8 +280,7 @@ def _intervals(fit: Fit, reference: str, level: float) -> pd.DataFrame:
 
 
 def _curve(trend: str) -> Curve | None:
-    if trend not in _TRENDS:
-        raise InputError(f"Unknown trend '{trend}': choose {' or '.join(_TRENDS)}.")
+    require_choice("trend", trend, _TRENDS)
     return _TRENDS[trend]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from swelllib import reading
-from swelllib._vocabulary import DATA, InputError
+from swelllib._vocabulary import DATA, InputError, require_choice
 from swelllib.prose import literal, say
 
 __all__ = ["listed", "load", "show", "value"]
@@ -19,8 +19,8 @@ _FILE = DATA / "errata.csv"
 def listed(*ids: str) -> pd.DataFrame:
     """The rows of errata.csv as text: those of the errata `ids`, or all."""
     rows = _text(_FILE)
-    if unknown := [name for name in ids if name not in set(rows["id"])]:
-        raise InputError(f"Unknown erratum '{unknown[0]}': choose from {', '.join(rows['id'].unique())}.")
+    for name in ids:
+        require_choice("erratum", name, list(rows["id"].unique()))
     return rows[rows["id"].isin(ids)] if ids else rows
 
 

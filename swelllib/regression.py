@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, concerning
 
 __all__ = ["LOG10", "Curve", "Fit", "Scale", "cross_validate", "r2", "regress", "rmse"]
 
@@ -177,10 +177,8 @@ def cross_validate(
     """
     predicted = np.empty(rows)
     for which, left_out in folds(rows, by):
-        try:
+        with concerning(f"With {which} left out: "):
             predicted[left_out] = fit_and_predict(~left_out, left_out)
-        except InputError as error:
-            raise InputError(f"With {which} left out: {error}") from error
     return predicted
 
 

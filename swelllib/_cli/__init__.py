@@ -9,13 +9,11 @@ import typer
 from swelllib import InputError, __version__
 from swelllib._cli._discover import discover
 from swelllib._cli._heave import heave
-from swelllib._cli._homework import homework
-from swelllib._cli._mark import mark
+from swelllib._cli._homework import homework, mark
 from swelllib._cli._pi import pi
-from swelllib._cli._predict import models, predict
-from swelllib._cli._read import read
 from swelllib._cli._reproduce import copy, reproduce
 from swelllib._cli._rerun import rerun
+from swelllib._cli._tables import models, predict, read
 from swelllib._running import NotebookError, interrupt_on_signals
 
 # Without Rich markup, a unit in square brackets stays in the help and in error messages.

@@ -6,34 +6,21 @@ from typing import Annotated, Any
 
 import typer
 
-from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._vocabulary import NOTEBOOKS, locate
+from swelllib._cli._options import Columns, Constants, Out, Sheet, argument, option, report_on
 
 
 def discover(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Any table with units in its headers.")],
-    target: Annotated[str, typer.Option("--target", metavar="COLUMN", help="The column to explain.")],
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the report goes.")] = Path(
-        "report"
-    ),
+    context: typer.Context,
+    file: Annotated[str, argument("FILE", "Any table with units in its headers.")],
+    target: Annotated[str, option("COLUMN", "The column to explain.")],
+    out: Out = Path("report"),
     sheet: Sheet = None,
     columns: Columns = None,
     constants: Constants = None,
-    group: Annotated[
-        str | None, typer.Option("--group", metavar="COLUMN", help="Leave out whole materials when scoring.")
-    ] = None,
+    group: Annotated[str | None, option("COLUMN", "Leave out whole materials when scoring.")] = None,
 ) -> None:
     """Find the dimensionless groups that govern one column of a table, and write a report."""
-    from swelllib._running import write_report
-
-    parameters = {
-        "target": target,
-        "sheet": sheet or "",
-        "columns": columns or [],
-        "constants": constants or [],
-        "group": group or "",
-    }
-    results = write_report(NOTEBOOKS / "your_data" / "discover.ipynb", locate(file), out, parameters)
+    results = report_on(file, out, context)
     for remark in results["remarks"]:
         typer.echo(remark, err=True)
     for line in (*_law(results), "", *_single(results), f"Report: {out / 'report.html'}"):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from swelllib._cli._options import Texts, argument, option
 from swelllib._vocabulary import InputError
 
 if TYPE_CHECKING:
@@ -14,15 +15,12 @@ if TYPE_CHECKING:
 def pi(
     variables: Annotated[
         list[str],
-        typer.Argument(
-            metavar="NAME=UNIT...",
-            help="The dependent variable first. A pure number is NAME=-, and v=L/T gives a dimension.",
+        argument(
+            "NAME=UNIT...",
+            "The dependent variable first. A pure number is NAME=-, and v=L/T gives a dimension.",
         ),
     ],
-    repeating: Annotated[
-        list[str] | None,
-        typer.Option("--repeating", metavar="NAMES", help="The repeating variables, as in rho,v,D."),
-    ] = None,
+    repeating: Annotated[Texts, option("NAMES", "The repeating variables, as in rho,v,D.")] = None,
     every_set: Annotated[bool, typer.Option("--all", help="Give every distinct set of groups.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with exponents as text.")] = False,
 ) -> None:

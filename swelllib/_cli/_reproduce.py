@@ -10,7 +10,7 @@ import typer
 
 import swelllib
 from swelllib import InputError
-from swelllib._cli._read import Columns, Constants, Sheet
+from swelllib._cli._options import Columns, Constants, Sheet, Texts, argument, option
 from swelllib._running import TIMEOUT, NotebookError, collection, staging
 
 if TYPE_CHECKING:
@@ -43,26 +43,17 @@ def _run_with_progress(
 
 def reproduce(
     context: typer.Context,
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="NAME", help="Run only these folders, such as buzzi2010 or lessons."),
-    ] = None,
+    names: Annotated[Texts, argument("NAME", "Run only these folders, such as buzzi2010 or lessons.")] = None,
     out: Annotated[
-        Path,
-        typer.Option(metavar="DIR", help="Where the result goes. With --data, the default is replication."),
+        Path, option("DIR", "Where the result goes. With --data, the default is replication.")
     ] = Path("build/site"),
     jobs: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help="Notebooks at a time.  [default: one a core, up to 8]"),
     ] = None,
-    timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Time limit for each notebook.")
-    ] = TIMEOUT,
+    timeout: Annotated[float, option("SECONDS", "Time limit for each notebook.")] = TIMEOUT,
     data: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE", help="Run the papers on your own tests, and judge their conclusions there."
-        ),
+        str | None, option("FILE", "Run the papers on your own tests, and judge their conclusions there.")
     ] = None,
     sheet: Sheet = None,
     columns: Columns = None,
@@ -74,7 +65,7 @@ def reproduce(
     if not 0 < timeout <= 1e6:
         raise InputError(f"--timeout takes seconds, above 0 and up to a million; got {timeout:g}.")
     jobs = jobs or min(collection.cores(), 8)
-    flags = {"--sheet": [sheet] if isinstance(sheet, str) else sheet, "--column": columns, "--set": constants}
+    flags = {"--sheet": sheet, "--column": columns, "--set": constants}
     options = [word for flag, values in flags.items() for value in values or () for word in (flag, value)]
     work: Callable[..., tuple[_site.Run, list[str]]]
     if data is None:
@@ -132,7 +123,7 @@ def _summary(run: "Run", notebooks: int) -> Iterator[str]:
 
 
 def copy(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the copy goes.")],
+    folder: Annotated[Path, argument("DIR", "Where the copy goes.")],
     student: Annotated[bool, typer.Option("--student", help="Leave out the lessons' solutions.")] = False,
 ) -> None:
     """Copy the notebooks, data and manual, to edit. Never overwrites."""

@@ -8,11 +8,16 @@ from typing import Annotated, Any
 
 import typer
 
-from swelllib._cli._read import Columns, Constants, Sheet
-from swelllib._running import FILES, NotebookError, protect, staging, write_report
-from swelllib._vocabulary import NOTEBOOKS, QUANTITIES, InputError, csv_files, csv_text, excel_name, locate
+from swelllib._cli._options import Columns, Constants, Out, Sheet, Texts, argument, option, report_on
+from swelllib._running import FILES, NotebookError, protect, staging
+from swelllib._vocabulary import (
+    QUANTITIES,
+    InputError,
+    count,
+    excel_copy,
+    write_csv,
+)
 
-_TEMPLATE = NOTEBOOKS / "your_data" / "rerun.ipynb"
 _SUMMARY = "summary.csv"
 _HEADERS = (
     "file,status,report,rows_read,target,unit,best_model,kind,cv_rmse,baseline_rmse,verdict,caveat,message,"
@@ -21,38 +26,27 @@ _HEADERS = (
 
 
 def rerun(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Your tests, one row each.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the report goes.")] = Path("report"),
-    group: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Leave out whole soils or sites when scoring.")
-    ] = None,
+    context: typer.Context,
+    files: Annotated[list[str], argument("FILE...", "Your tests, one row each.")],
+    out: Out = Path("report"),
+    group: Annotated[str | None, option("COLUMN", "Leave out whole soils or sites when scoring.")] = None,
     sheet: Sheet = None,
     columns: Columns = None,
     constants: Constants = None,
-    use: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN", help="A further numeric column to learn from. Repeatable."),
-    ] = None,
+    use: Annotated[Texts, option("COLUMN", "A further numeric column to learn from. Repeatable.")] = None,
 ) -> None:
     """Find the model that best predicts your own tests, with its error, and write a report."""
-    options = {
-        "group": group or "",
-        "sheet": sheet or "",
-        "columns": columns or [],
-        "constants": constants or [],
-        "use": use or [],
-    }
     if len(files) == 1:
-        _run(files[0], out, options)
-    elif status := _run_all(files, out, options):
+        _run(files[0], out, context)
+    elif status := _run_all(files, out, context):
         raise typer.Exit(status)
 
 
-def _run(file: str, out: Path, options: dict[str, Any]) -> list[dict[str, Any]]:
+def _run(file: str, out: Path, context: typer.Context) -> list[dict[str, Any]]:
     """Write one report, say what it found, and return its rows of the summary."""
-    results = write_report(_TEMPLATE, locate(file), out, options)
+    results = report_on(file, out, context)
     name, fit = results["input"]["name"], shlex.quote(str(out / "results.json"))
-    typer.echo(f"{name}: {results['rows_read']:,} row{'s' * (results['rows_read'] != 1)} read.")
+    typer.echo(f"{name}: {count(results['rows_read'], 'row')} read.")
     for subject, lines in results["answer"].items():
         typer.echo(f"  {subject}")
         for line in lines:
@@ -70,10 +64,8 @@ def _summary(target: str, results: dict[str, Any]) -> dict[str, Any]:
     row = {"target": target, "unit": QUANTITIES[target].unit}
     best = next(entry for entry in results["models"] if entry["target"] == target)
     if (headline := results["headlines"].get(target)) is None:
-        return row | {
-            "verdict": "too few",
-            "message": f"{best['id']} is not recommended: {best['excluded']}.",
-        }
+        message = f"{best['id']} is not recommended: {best['excluded']}."
+        return row | {"verdict": "too few", "message": message}
     return row | {
         "best_model": best["id"],
         "kind": best["kind"],
@@ -86,24 +78,18 @@ def _summary(target: str, results: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _run_all(files: list[str], out: Path, options: dict[str, Any]) -> int:
+def _run_all(files: list[str], out: Path, context: typer.Context) -> int:
     """A folder for each file and a summary; returns the exit status."""
     import pandas as pd
 
     folders = _folders(files)
-    protect(
-        map(Path, files),
-        [
-            out / _SUMMARY,
-            out / excel_name(_SUMMARY),
-            *(out / folder / name for folder in folders for name in FILES),
-        ],
-    )
+    reports = [out / folder / name for folder in folders for name in FILES]
+    protect(map(Path, files), [out / _SUMMARY, excel_copy(out / _SUMMARY), *reports])
     rows, statuses = [], set()
     with staging(out) as stage:
         for file, folder in zip(files, folders, strict=True):
             try:
-                found = _run(file, out / folder, options)
+                found = _run(file, out / folder, context)
                 rows += [{"file": file, "status": "ok", "report": f"{folder}/report.html"} | r for r in found]
             except (InputError, NotebookError, OSError) as error:
                 crashed = isinstance(error, NotebookError) and error.name != InputError.__name__
@@ -113,11 +99,8 @@ def _run_all(files: list[str], out: Path, options: dict[str, Any]) -> int:
                 rows.append({"file": file, "status": "failed", "message": message})
                 statuses.add(1 if crashed else 2)
         summary = pd.DataFrame(rows, columns=_HEADERS.split(",")).astype({"rows_read": "Int64"})
-        written = csv_files(_SUMMARY, csv_text(summary))
-        if (out / excel_name(_SUMMARY)).exists():  # or it would go on showing the last run
-            written.setdefault(excel_name(_SUMMARY), written[_SUMMARY])
-        for name, content in written.items():
-            (stage / name).write_bytes(content)
+        # An earlier copy for Excel would go on showing the last run.
+        write_csv(stage / _SUMMARY, summary, with_copy=excel_copy(out / _SUMMARY).exists())
     typer.echo(f"Summary: {out / _SUMMARY}")
     return min(statuses, default=0)
 

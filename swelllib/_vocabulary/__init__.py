@@ -1,6 +1,6 @@
 """What every part shares: errors, quantities, spellings, units, and where the shipped files are."""
 
-from swelllib._vocabulary._errors import InputError
+from swelllib._vocabulary._errors import InputError, concerning, require_choice
 from swelllib._vocabulary._labels import hole_column, is_hole_name, label_columns, label_kind
 from swelllib._vocabulary._paths import COLLECTION, DATA, DOCS, NOTEBOOKS, files, locate
 from swelllib._vocabulary._quantities import GRAVITY, QUANTITIES, RESULTS, Quantity
@@ -18,4 +18,4 @@ from swelllib._vocabulary._wording import (
     unit,
     words,
 )
-from swelllib._vocabulary._writing import csv_files, csv_text, excel_name, unguard
+from swelllib._vocabulary._writing import csv_text, excel_copy, unguard, write_csv

@@ -31,7 +31,9 @@ class Quantity:
     @property
     def label(self) -> str:
         """The name as an axis shows it."""
-        return self.header[0].upper() + self.header[1:].replace("_", " ")
+        return self.header[0].upper() + self.header[1:].replace("_", " ").replace("m3", "m³").replace(
+            "m2", "m²"
+        )
 
     @property
     def is_never_zero(self) -> bool:

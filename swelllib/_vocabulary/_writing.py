@@ -6,6 +6,7 @@ part of the first header. So no CSV has the mark unless it is asked for, or is a
 
 import codecs
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -43,18 +44,14 @@ def csv_text(table: "pd.DataFrame") -> str:
     )
 
 
-def csv_files(name: str, text: str) -> dict[str, bytes]:
-    """The files to write for a CSV, by name: itself, and a copy for Excel if it has symbols or accents.
-
-    >>> list(csv_files("claims.csv", "R2\\n")), list(csv_files("claims.csv", "R²\\n"))
-    (['claims.csv'], ['claims.csv', 'claims-excel.csv'])
-    """
-    files = {name: text.encode("utf-8", "backslashreplace")}
-    if not text.isascii():
-        files[excel_name(name)] = codecs.BOM_UTF8 + files[name]
-    return files
+def write_csv(path: Path, table: "pd.DataFrame", *, with_copy: bool = False) -> None:
+    """Write `table`, and a copy for Excel if it has symbols or accents, or if one is asked for."""
+    content = csv_text(table).encode("utf-8", "backslashreplace")
+    path.write_bytes(content)
+    if with_copy or not content.isascii():
+        excel_copy(path).write_bytes(codecs.BOM_UTF8 * (not content.isascii()) + content)
 
 
-def excel_name(name: str) -> str:
-    """The name of a CSV's copy for Excel."""
-    return f"{name.removesuffix('.csv')}-excel.csv"
+def excel_copy(path: Path) -> Path:
+    """Where a CSV's copy for Excel goes."""
+    return path.with_name(f"{path.name.removesuffix('.csv')}-excel.csv")

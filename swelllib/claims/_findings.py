@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from swelllib._vocabulary import NOTEBOOKS, csv_files, csv_text, files
+from swelllib._vocabulary import NOTEBOOKS, files, write_csv
 
 VERDICTS = {
     "reproduced": "Within one unit of the last printed digit; a count, a word or a bound must be met exactly",
@@ -67,9 +67,7 @@ class Findings:
 
 def write_table(folder: Path, name: str, rows: Iterable[Mapping[str, str]]) -> None:
     """Write one of the tables in `COLUMNS` as CSV, with no cell that a spreadsheet takes for a formula."""
-    text = csv_text(pd.DataFrame(list(rows), columns=COLUMNS[name]))
-    for file, content in csv_files(f"{name}.csv", text).items():
-        (folder / file).write_bytes(content)
+    write_csv(folder / f"{name}.csv", pd.DataFrame(list(rows), columns=COLUMNS[name]))
 
 
 def counted(claims: Iterable[Mapping[str, str]]) -> str:

@@ -1,7 +1,7 @@
 """The ledger of a notebook: what a paper states, what its data gives, and the verdict that follows."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from inspect import cleandoc
 from math import isfinite
@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from swelllib._vocabulary import InputError, count, listed, sentence
+from swelllib._vocabulary import InputError, count, listed, require_choice, sentence
 from swelllib.claims import _conclusions, _tables
 from swelllib.claims._findings import BASES, COLUMNS, KINDS, VERDICTS, Row, gather, grouped
 from swelllib.claims._measures import DECIDING, OTHERS
@@ -78,7 +78,7 @@ def stored_coverage() -> pd.DataFrame:
 def show_conclusions(*papers: str) -> None:
     """Show the conclusions of `papers`, or of all, as judged from the shipped notebooks' stored rows."""
     for paper in papers:
-        _choose("paper", paper, _conclusions.stated())
+        require_choice("paper", paper, _conclusions.stated())
     _show_conclusions(papers, base="")
 
 
@@ -111,7 +111,7 @@ class Ledger:
 
     def covers(self, basis: str, *items: str) -> None:
         """Record that the notebook treats `items`: redrawn, derived, quoted, schematic or stand-in."""
-        _choose("basis", basis, BASES)
+        require_choice("basis", basis, BASES)
         self._coverage += [{"paper": self.paper, "item": _valid(item), "basis": basis} for item in items]
 
     def claim(
@@ -241,7 +241,7 @@ class Ledger:
             self._surprises.append(f"{name}: a difference needs a note with its cause or what was tried")
 
     def _add(self, item: str, quantity: str, kind: str, outcome: Row, note: str) -> None:
-        _choose("kind", kind, KINDS)
+        require_choice("kind", kind, KINDS)
         others = [
             f"{way} {value}" for name, way in OTHERS.items() if (value := outcome.get(f"computed_{name}"))
         ]
@@ -289,11 +289,6 @@ def _shown(claims: list[Row]) -> dict[str, str]:
         page += f"<details><summary>{summary}</summary>{html}</details>" if summary else html
     plain = "\n".join(" | ".join(filter(None, (claim[column] for column in _SHOWN))) for claim in claims)
     return {"text/html": page, "text/plain": plain}
-
-
-def _choose(what: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"Unknown {what} '{value}': choose from {', '.join(choices)}.")
 
 
 def _valid(item: str) -> str:

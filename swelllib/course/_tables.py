@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from swelllib._vocabulary import DATA, InputError
+from swelllib._vocabulary import DATA, require_choice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,6 +13,5 @@ def table(name: str) -> "pd.DataFrame":
     import pandas as pd
 
     files = {path.stem: path for path in sorted((DATA / "course").glob("*.csv"))}
-    if name not in files:
-        raise InputError(f"The course has no table {name!r}. It has: {', '.join(files)}.")
+    require_choice("table", name, files)
     return pd.read_csv(files[name], encoding="utf-8")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, InputError, Unit, read_unit, rows_of
+from swelllib._vocabulary import QUANTITIES, InputError, Unit, concerning, read_unit, rows_of
 from swelllib.discovery._axis import Axis
 from swelllib.discovery._curve import Fit
 from swelllib.pi import Dimension
@@ -207,11 +207,9 @@ def _measure(values: pd.Series, written: dict[str, str], remarks: list[str]) -> 
         if quantity.unit == "kPa" and (convert := converter(spelling, quantity)):
             remarks.append(f"{name!r} is read as a stress, converted from {spelling} to kPa.")
             return _Measure(pd.Series(convert(values.to_numpy()), values.index), "kPa", read_unit("kPa"))
-    try:
+    fix = f"Correct it in the file or with --column, or drop the column: {column_option(name, 'keep')}."
+    with concerning(f"Column {name!r}: ", f". {fix}"):
         unit = read_unit(spelling, name, among=written.values())
-    except InputError as error:
-        fix = f"Correct it in the file or with --column, or drop the column: {column_option(name, 'keep')}."
-        raise InputError(f"Column {name!r}: {error}. {fix}") from None
     remarks += [f"Column {name!r}: {remark}" for remark in unit.remarks]
     if unit.has_true_zero:
         return _Measure(values, spelling, unit)

@@ -4,7 +4,7 @@ import pkgutil
 from functools import cache
 from importlib import import_module
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, require_choice
 from swelllib.models._record import (
     LOADS,
     Model,
@@ -45,8 +45,6 @@ def get(model_id: str) -> Model:
     """
     from swelllib._gaussian import LEARNED  # which builds on this package
 
-    known = (*catalogue(), *LEARNED)
-    for model in known:
-        if model.id == model_id:
-            return model
-    raise InputError(f"Unknown model '{model_id}'. Choose from: {', '.join(m.id for m in known)}.")
+    known = {model.id: model for model in (*catalogue(), *LEARNED)}
+    require_choice("model", model_id, known)
+    return known[model_id]

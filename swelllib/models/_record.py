@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import QUANTITIES, InputError
+from swelllib._vocabulary import QUANTITIES, InputError, concerning
 from swelllib.models._soils import Codes, Soils
 from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, regress
 
@@ -206,13 +206,10 @@ class Model:
         form, used = form_of(self, corrected), table[self.usable(table, corrected=corrected)]
         if used.empty:
             raise InputError(f"Too few rows: none has a usable {self.target} and every input of {self.id}.")
-        try:
+        # The fit knows a term by its symbol only; the user knows the columns.
+        fixed = [name for name in self.inputs if len(used) > 1 and used[name].nunique() == 1]
+        with concerning(f"Every test has the same {', '.join(fixed)}. " if fixed else ""):
             fit = regress(self._terms(form, used), used[self.target], curve=form.curve, scale=form.scale)
-        except InputError as error:
-            # The fit knows a term by its symbol only; the user knows the columns.
-            if fixed := [name for name in self.inputs if len(used) > 1 and used[name].nunique() == 1]:
-                raise InputError(f"Every test has the same {', '.join(fixed)}. {error}") from None
-            raise
         ranges = _ranges(used, [*self.inputs, *self.optional, *self.ranges])
         unlearnt = unlearnt_ranges(used, self.target, learnt=() if corrected else self.inputs)
         fitted = replace(self, fit=fit, ranges=ranges, corrected=corrected, unlearnt=unlearnt)

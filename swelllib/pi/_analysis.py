@@ -8,7 +8,7 @@ from itertools import combinations
 from math import comb
 from typing import TYPE_CHECKING, Any
 
-from swelllib._vocabulary import InputError, Unit, count, listed, read_unit
+from swelllib._vocabulary import InputError, Unit, concerning, count, listed, read_unit
 from swelllib.pi._algebra import null_vector, rank, row_reduce
 from swelllib.pi._notation import read_product
 from swelllib.pi._powers import BASE_SYMBOLS, Dimension, Group
@@ -222,10 +222,8 @@ def _unit_of(name: str, variables: Mapping[str, str | Dimension]) -> Unit:
         )
     if isinstance(given := variables[name], Dimension):
         return Unit(exponents=given)
-    try:
+    with concerning(f"Variable {name}: "):
         return read_unit(given, name, among=[unit for unit in variables.values() if isinstance(unit, str)])
-    except InputError as error:
-        raise InputError(f"Variable {name}: {error}") from None
 
 
 def analyse(variables: Mapping[str, str | Dimension], repeating: Sequence[str] | None = None) -> Analysis:

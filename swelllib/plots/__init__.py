@@ -16,7 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import QUANTITIES, InputError
+from swelllib._vocabulary import QUANTITIES, InputError, require_choice
 from swelllib.plots._far import FAR, mark_far
 from swelllib.prose import say
 
@@ -48,9 +48,8 @@ def label(quantity: str) -> str:
     >>> label("dry_unit_weight")
     'Dry unit weight [kN/m³]'
     """
-    if quantity not in QUANTITIES:
-        raise InputError(f"Unknown quantity '{quantity}': choose from {', '.join(QUANTITIES)}.")
-    return QUANTITIES[quantity].label.replace("m3", "m³")
+    require_choice("quantity", quantity, QUANTITIES)
+    return QUANTITIES[quantity].label
 
 
 def one_to_one(axes: Axes, x: ArrayLike, y: ArrayLike, *, band: float | None = None, **style: Any) -> None:

@@ -26,7 +26,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import DATA, QUANTITIES, InputError, csv_text, locate, words
+from swelllib._vocabulary import DATA, QUANTITIES, InputError, concerning, csv_text, locate, words
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
 from swelllib.reading._formats import content_of, grids_of
@@ -97,11 +97,10 @@ def read(
     """
     path = locate(data)
     try:
-        content = content_of(path)
-        grids = grids_of(content, _listed(sheet), raw)
-        table = interpret(grids, _listed(columns), _listed(constants), raw)
-    except InputError as error:
-        raise InputError(f"{path.name or data}: {error}") from None
+        with concerning(f"{path.name or data}: "):
+            content = content_of(path)
+            grids = grids_of(content, _listed(sheet), raw)
+            table = interpret(grids, _listed(columns), _listed(constants), raw)
     except MemoryError:
         raise InputError(f"{path.name}: it does not fit in this computer's memory. Split the file.") from None
     found, more = table.columns.values(), next(iter(grids.values())).sheets_with_samples

@@ -1,12 +1,11 @@
 """From a grid of cells to named columns in standard units: the steps of a reading, in their order."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, is_one_of, key, mentions
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, concerning, is_one_of, key, mentions
 from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, marks_in
 from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
@@ -31,14 +30,15 @@ def interpret(
     """The table that the sheets in `grids` hold between them."""
     wanted = _options.corrections(column_options, raw)
     constants, marks = _options.settings(set_options, raw)
+    prefixes = {name: f"sheet {quoted(name)}: " if len(grids) > 1 else "" for name in grids}
     found, tables = {}, {}
     for name, grid in grids.items():
-        with _naming_sheet(name, len(grids)):
+        with concerning(prefixes[name]):
             found[name] = columns_of(grid, raw, {key(correction.header) for correction in wanted})
     _options.correct(found.values(), wanted)
     for name, grid in grids.items():
         grid.marks = marks or grid.marks
-        with _naming_sheet(name, len(grids)):
+        with concerning(prefixes[name]):
             tables[name] = _Sheet(grid, found[name], raw).read(constants)
     table = combined(tables, raw) if len(tables) > 1 else tables[name]
     for name, (value, unit) in constants.items():
@@ -53,14 +53,6 @@ def interpret(
                 "The water content is by volume. With no density to convert it, it is not used."
             )
     return table
-
-
-@contextmanager
-def _naming_sheet(name: str, sheets: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"sheet {quoted(name)}: {error}" if sheets > 1 else str(error)) from None
 
 
 class _Sheet:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from swelllib import InputError, load, read
 from swelllib._vocabulary import DATA
-from swelllib._vocabulary._writing import csv_files, csv_text
+from swelllib._vocabulary._writing import csv_text, write_csv
 
 CLEAN = "Sample,LL (%),Ps (kPa),Swell (%)\n007,62.5,1250.5,4.2\n008,55,180,-0.6\n009,71,95,7.25\n"
 EXPECTED = {
@@ -544,4 +544,6 @@ def test_excel_gets_a_marked_csv_and_programs_the_same_as_ever(tmp_path):
     plain = out.read_bytes()
     assert plain.startswith(b"site,")
     assert subprocess.run([*command, "--excel"], capture_output=True).stdout == b"\xef\xbb\xbf" + plain
-    assert csv_files("a.csv", plain.decode()) == {"a.csv": plain, "a-excel.csv": b"\xef\xbb\xbf" + plain}
+    write_csv(tmp_path / "a.csv", pd.read_csv(out))
+    assert (tmp_path / "a.csv").read_bytes() == plain
+    assert (tmp_path / "a-excel.csv").read_bytes() == b"\xef\xbb\xbf" + plain

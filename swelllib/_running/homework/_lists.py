@@ -5,11 +5,11 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from io import StringIO
 from pathlib import Path
 
-from swelllib._vocabulary import InputError, unguard
+from swelllib._vocabulary import InputError, concerning, unguard
 from swelllib.course import number_in
 from swelllib.reading import Remarks, content_of, decode, read_sheets
 
@@ -26,7 +26,7 @@ def identity(student: str) -> str:
 
 def class_list(path: Path, column: str | None = None, sheets: Sequence[str] = ()) -> list[str]:
     """The students in a text file, one a line, or under the header `column` (or a usual one) of a table."""
-    with _about(path):
+    with concerning(f"{path.name}: "):
         if column is None and path.suffix.lower() in ("", ".txt"):
             lines = [line.strip() for line in _text(content_of(path)).splitlines()]
             if not any("\t" in line for line in lines):
@@ -37,7 +37,7 @@ def class_list(path: Path, column: str | None = None, sheets: Sequence[str] = ()
 
 def read_key(path: Path) -> dict[str, dict[str, str]]:
     """Each student's seed and answers, by the header of each."""
-    with _about(path):
+    with concerning(f"{path.name}: "):
         records = list(_records(path, "student"))
         students = _distinct([unguard(student) for student, _ in records])
         key = [{name: unguard(cell) for name, cell in row.items() if name != "sheet"} for _, row in records]
@@ -49,14 +49,6 @@ def read_key(path: Path) -> dict[str, dict[str, str]]:
                 if not row[part] or (is_numeric and number_in(row[part], part) is None):
                     raise InputError(f"{student} has {row[part]!r} for {part}. Write a number like 1234.5.")
     return dict(zip(students, key, strict=True))
-
-
-@contextmanager
-def _about(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
 
 
 def _text(content: bytes) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from swelllib._running.folder import staging
 from swelllib._running.notebook import execute
 from swelllib._running.student import without_solutions
-from swelllib._vocabulary import InputError, csv_files, csv_text
+from swelllib._vocabulary import InputError, write_csv
 
 
 def _sheet_name(number: int, student: str) -> Path:
@@ -51,5 +51,4 @@ def write(source: Path, students: Sequence[str], seed: int, out: Path) -> None:
                 rows.append({**parameters, "sheet": sheet.name, **_key(notebook.cells, source)})
                 notebook.cells = without_solutions(notebook.cells)
                 nbformat.write(notebook, folder / sheet)
-        for name, content in csv_files("key.csv", csv_text(pd.DataFrame(rows))).items():
-            (folder / name).write_bytes(content)
+        write_csv(folder / "key.csv", pd.DataFrame(rows))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from swelllib._vocabulary._errors import InputError
+from swelllib._vocabulary._errors import InputError, concerning
 from swelllib._vocabulary._units._context import in_context, is_plain_among
 from swelllib._vocabulary._units._grammar import tidy
 from swelllib._vocabulary._units._plain import is_surely_plain, plain_unit
@@ -29,12 +29,10 @@ def read_unit(text: str, name: str = "", among: Iterable[str] = ()) -> Unit:
     """
     written = _bare(text)
     others = [other for other in dict.fromkeys(map(_bare, among)) if other != written]
-    try:
+    with concerning(f"{text[:80]!r} is not a known unit: "):
         if is_surely_plain(written) or is_plain_among(written, others):
             return plain_unit(written)
         return in_context(read_spelling(written), written, name, others)
-    except InputError as error:
-        raise InputError(f"{text[:80]!r} is not a known unit: {error}") from None
 
 
 def is_unit(text: str, clearly: bool = False) -> bool:

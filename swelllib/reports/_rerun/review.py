@@ -188,7 +188,7 @@ def _error_by(score: Score, tests: pd.DataFrame, column: str) -> float:
 
 def label(name: str) -> str:
     """A quantity with its unit, or a user's own column as it is named."""
-    return QUANTITIES[name].label.replace("m3", "m³").replace("m2", "m²") if name in QUANTITIES else name
+    return QUANTITIES[name].label if name in QUANTITIES else name
 
 
 def span(lower: float, upper: float) -> str:

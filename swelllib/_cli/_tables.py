@@ -1,14 +1,17 @@
-"""`swelllib predict` and `swelllib models`."""
+"""The commands that print a table: `read`, `predict` and `models`."""
 
+import os
 import shutil
+import stat
+import sys
 import textwrap
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import swelllib
-from swelllib._cli._read import Columns, Constants, Excel, Sheet, echo_csv
+from swelllib._cli._options import Columns, Constants, Excel, Fit, Sheet, argument, option
 from swelllib._running import find_calibration
 from swelllib._vocabulary import QUANTITIES, InputError
 
@@ -22,25 +25,46 @@ _DIGITS = 4  # of a prediction; more would suggest a precision that no swelling 
 _INPUT_DIGITS = 6  # of a quantity that was derived or converted
 
 
+def _echo_csv(text: str, excel: bool) -> None:
+    """Write CSV to standard output, as bytes so that it is UTF-8 whatever the console's code page."""
+    typer.echo(text.encode("utf-8-sig" if excel else "utf-8"), nl=False)
+    if not excel and not text.isascii() and _goes_to_a_file():
+        typer.echo("note: The CSV has symbols or accents. To open it in Excel, add --excel.", err=True)
+
+
+def _goes_to_a_file() -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:  # a stream in memory
+        return False
+
+
+def read(
+    file: Annotated[str, argument("FILE", "A CSV, text, xlsx, xls, ods or AGS file.")],
+    sheet: Sheet = None,
+    columns: Columns = None,
+    constants: Constants = None,
+    excel: Excel = False,
+) -> None:
+    """Show how a file is understood: clean CSV in standard units, with remarks on stderr."""
+    reading = swelllib.read(file, sheet=sheet, columns=columns or (), constants=constants or ())
+    _echo_csv(reading.to_csv(), excel)
+    for remark in reading.remarks:
+        typer.echo(f"{remark.level}: {remark.text}", err=True)
+
+
 def predict(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The specimens to predict for.")],
+    file: Annotated[str, argument("FILE", "The specimens to predict for.")],
     model: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ID", help="An id from `swelllib models`. With --fit, the best ranked by default."
-        ),
+        str | None, option("ID", "An id from `swelllib models`. With --fit, the best ranked by default.")
     ] = None,
-    fit: Annotated[
-        Path | None, typer.Option(metavar="results.json", help="Use your own calibration, from a rerun.")
-    ] = None,
+    fit: Fit = None,
     sheet: Sheet = None,
     columns: Columns = None,
     constants: Constants = None,
     excel: Excel = False,
 ) -> None:
     """Predict swelling with a published model or your own calibration: CSV with 90 % intervals."""
-    from dataclasses import replace
-
     from swelllib._gaussian import LEARNED, UNTAUGHT
     from swelllib.models import get
     from swelllib.reports import remarks
@@ -63,7 +87,7 @@ def predict(
     target = QUANTITIES[chosen.target].header
     shown = shown.rename(columns={name: f"{name}_{target}" for name in ("predicted", "lower", "upper")})
     inputs = _rounded(reading.table, [name for name in reading.table if name in QUANTITIES], _INPUT_DIGITS)
-    echo_csv(replace(reading, table=inputs).to_csv(shown), excel)
+    _echo_csv(replace(reading, table=inputs).to_csv(shown), excel)
     for remark in remarks(chosen, reading, prediction, about, by_default=model is None):
         typer.echo(remark, err=True)
 
