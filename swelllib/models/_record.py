@@ -327,6 +327,16 @@ def _ranges(tests: pd.DataFrame, names: Iterable[str]) -> dict[str, tuple[float,
     return {name: (float(tests[name].min()), float(tests[name].max())) for name in known}
 
 
+def plane(coefficients: Mapping[str, float], terms: Mapping[str, Array]) -> Array:
+    """The `intercept`, plus each term times the coefficient of its name."""
+    return np.asarray(coefficients["intercept"] + sum(coefficients[name] * terms[name] for name in terms))
+
+
+def logarithm_in(unit: float) -> Scale:
+    """log10 of a target in a source's own `unit`, so that refitted coefficients compare with printed ones."""
+    return Scale(lambda values: np.log10(values / unit), lambda logs: unit * 10.0**logs)
+
+
 def written_plane(coefficients: Iterable[str], **terms: str) -> str:
     """A plane for `Model.written`. A coefficient multiplies the quantity of its name, or its `terms`."""
     products = [f"{{{name}}} * {terms.get(name, name)}" for name in coefficients if name != "intercept"]

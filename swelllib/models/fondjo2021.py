@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import GRAVITY
-from swelllib.models._record import Form, Model, not_negative, positive, written_plane
+from swelllib.models._record import Form, Model, logarithm_in, not_negative, plane, positive, written_plane
 from swelllib.regression import LOG10, Array, Scale
 
 __all__ = [
@@ -51,8 +51,7 @@ _EQ_13 = {
 
 # The left-hand sides, so that refitted coefficients are in the units of the printed ones.
 _IN_KGF = Scale(lambda pressure: pressure / _KGF_PER_CM2, lambda side: side * _KGF_PER_CM2)
-_LOG_KGF = Scale(lambda pressure: np.log10(pressure / _KGF_PER_CM2), lambda side: _KGF_PER_CM2 * 10**side)
-_LOG_MPA = Scale(lambda pressure: np.log10(pressure / 1000), lambda side: 1000 * 10**side)
+_LOG_KGF, _LOG_MPA = logarithm_in(_KGF_PER_CM2), logarithm_in(1000)
 _SQUARED_LOG = Scale(  # the square keeps its sign, or 0.1 kPa would be fitted as 10 kPa
     lambda pressure: np.log10(pressure) * np.abs(np.log10(pressure)),
     lambda side: 10 ** (np.sign(side) * np.sqrt(np.abs(side))),
@@ -80,7 +79,7 @@ def swelling_pressure(
     terms = _regressors(
         matric_suction, water_content, dry_unit_weight, plasticity_index, linear_shrinkage, free_swell_ratio
     )
-    return 10 ** np.sqrt(_unless_negative(_plane(_EQ_13, terms)))
+    return 10 ** np.sqrt(_unless_negative(plane(_EQ_13, terms)))
 
 
 def surcharge_pressure(mass: ArrayLike, beam_ratio: ArrayLike, diameter: ArrayLike) -> Array:
@@ -126,7 +125,7 @@ def erzin2007_low(
     `suction` is used wherever it is given.
     """
     terms = _erzin_terms(plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
-    return _IN_KGF.inverse(_unless_negative(_plane(_EQ_1, terms)))
+    return _IN_KGF.inverse(_unless_negative(plane(_EQ_1, terms)))
 
 
 def erzin2007_high(
@@ -140,7 +139,7 @@ def erzin2007_high(
     .. math:: P_s = -16.31 + 0.0330 PI + 8.253 \rho_d + 0.829 \log\psi
     """
     terms = _erzin_terms(plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
-    return _IN_KGF.inverse(_unless_negative(_plane(_EQ_2, terms)))
+    return _IN_KGF.inverse(_unless_negative(plane(_EQ_2, terms)))
 
 
 def adejumo2012(plasticity_index: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -151,7 +150,7 @@ def adejumo2012(plasticity_index: ArrayLike, dry_unit_weight: ArrayLike, water_c
     terms = _terms_with_density(
         plasticity_index=plasticity_index, dry_unit_weight=dry_unit_weight, water_content=water_content
     )
-    return _LOG_KGF.inverse(_plane(_EQ_3, terms))
+    return _LOG_KGF.inverse(plane(_EQ_3, terms))
 
 
 def israr2014(activity: ArrayLike, water_content: ArrayLike) -> Array:
@@ -159,7 +158,7 @@ def israr2014(activity: ArrayLike, water_content: ArrayLike) -> Array:
 
     .. math:: P_s = 43.6 A_c + 68 w - 915
     """
-    return _unless_negative(_plane(_EQ_4, _terms(activity=activity, water_content=water_content)))
+    return _unless_negative(plane(_EQ_4, _terms(activity=activity, water_content=water_content)))
 
 
 def tan2016(shrink_swell_index: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -170,7 +169,7 @@ def tan2016(shrink_swell_index: ArrayLike, dry_unit_weight: ArrayLike, water_con
     terms = _terms_with_density(
         shrink_swell_index=shrink_swell_index, dry_unit_weight=dry_unit_weight, water_content=water_content
     )
-    return _LOG_MPA.inverse(_plane(_EQ_5, terms))
+    return _LOG_MPA.inverse(plane(_EQ_5, terms))
 
 
 def forouzan2016(activity: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -181,7 +180,7 @@ def forouzan2016(activity: ArrayLike, dry_unit_weight: ArrayLike, water_content:
     terms = _terms_with_density(
         activity=activity, dry_unit_weight=dry_unit_weight, water_content=water_content
     )
-    return LOG10.inverse(_plane(_EQ_6, terms))
+    return LOG10.inverse(plane(_EQ_6, terms))
 
 
 def tu2016(matric_suction: ArrayLike, saturation: ArrayLike, max_dry_unit_weight: ArrayLike) -> Array:
@@ -191,7 +190,7 @@ def tu2016(matric_suction: ArrayLike, saturation: ArrayLike, max_dry_unit_weight
 
     This is Table 1 as printed. Its 0.25/1000 probably lacks a zero, which we have not confirmed.
     """
-    return _plane(_EQ_7, _tu_terms(matric_suction, saturation, max_dry_unit_weight))
+    return plane(_EQ_7, _tu_terms(matric_suction, saturation, max_dry_unit_weight))
 
 
 def cantillo2017(water_content: ArrayLike, plasticity_index: ArrayLike) -> Array:
@@ -202,7 +201,7 @@ def cantillo2017(water_content: ArrayLike, plasticity_index: ArrayLike) -> Array
     >>> print(cantillo2017(25, 50).round())  # exp(5.04)
     154.0
     """
-    return np.exp(_plane(_EQ_8, _terms(water_content=water_content, plasticity_index=plasticity_index)))
+    return np.exp(plane(_EQ_8, _terms(water_content=water_content, plasticity_index=plasticity_index)))
 
 
 def _terms(**values: ArrayLike) -> dict[str, Array]:
@@ -255,10 +254,6 @@ def _tu_terms(
 ) -> dict[str, Array]:
     weight = np.exp(5.306 * np.divide(max_dry_unit_weight, GRAVITY)) * np.divide(saturation, 100) ** 2
     return _terms(weighted_suction=weight * np.asarray(matric_suction, float))
-
-
-def _plane(coefficients: Mapping[str, float], terms: Mapping[str, Array]) -> Array:
-    return np.asarray(coefficients["intercept"] + sum(coefficients[name] * terms[name] for name in terms))
 
 
 def _unless_negative(values: Array) -> Array:

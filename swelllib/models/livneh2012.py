@@ -5,7 +5,6 @@ argument `equation` names a pair by its first number: 1, 3, 6, 8, 11, 13, 15 or 
 are in %, unit weights in kN/m3 and stresses in kPa.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,8 +15,8 @@ from numpy.typing import ArrayLike
 
 import swelllib
 from swelllib._vocabulary import GRAVITY, InputError
-from swelllib.models._record import Form, Model, not_negative, positive, written_plane
-from swelllib.regression import Array, Curve, Fit, Scale, r2, regress
+from swelllib.models._record import Form, Model, logarithm_in, not_negative, plane, positive, written_plane
+from swelllib.regression import Array, Curve, Fit, r2, regress
 
 __all__ = [
     "Sample",
@@ -47,7 +46,6 @@ _KG_PER_CM2 = 98.07  # kPa
 _GROUP_LIMIT = 40  # the liquid limit that parts A-4 and A-6 soils from A-7 soils
 _NO_DENSITY_LIMIT = 300  # the liquid limit at which Eq. 5 reaches zero
 _SCOPE = "for undisturbed Israeli clays (range not printed), not bentonites"
-_SYMBOLS = {"log(LL)": r"\log LL", "log(PI)": r"\log PI", "D": "D/9.81"}
 _WRITTEN_TERMS = {
     "log(LL)": "log10(liquid_limit)",
     "log(PI)": "log10(liquid_limit - plastic_limit)",
@@ -118,10 +116,8 @@ def swelling_pressure(
     172.4
     """
     pair = _pair(equation)
-    intercept, *slopes, _ = pair.coefficients
     terms = _terms(pair.variables, liquid_limit, plastic_limit, water_content, dry_unit_weight)
-    exponent = sum(slope * term for slope, term in zip(slopes, terms.values(), strict=True))
-    return _KG_PER_CM2 * np.power(10, intercept + exponent)
+    return _KG_PER_CM2 * 10 ** plane(dict(zip(_COEFFICIENTS, pair.coefficients, strict=True)), terms)
 
 
 def swelling_strain(
@@ -361,7 +357,6 @@ def _first_guess(terms: pd.DataFrame, strain: Array) -> dict[str, float]:
 
 
 _CURVE = Curve(_strain_curve, _first_guess)
-_LOG_KG_PER_CM2 = Scale(lambda kpa: np.log10(kpa / _KG_PER_CM2), lambda log: _KG_PER_CM2 * 10**log)
 
 
 def _refusals(pair: _Pair, liquid_limit: Array, plastic_limit: Array, **_: Array) -> dict[str, ArrayLike]:
@@ -376,21 +371,6 @@ def _refusals(pair: _Pair, liquid_limit: Array, plastic_limit: Array, **_: Array
     if pair.group == "high":
         refused[f"only for a liquid_limit above {_GROUP_LIMIT} %"] = liquid_limit <= _GROUP_LIMIT
     return refused
-
-
-def _bound(function: Callable[..., Array], equation: int) -> Callable[..., Array]:
-    """`function` for one pair, with that pair's formula in its docstring for reports to quote."""
-    intercept, *slopes, k = _PAIRS[equation].coefficients
-    symbols = [_SYMBOLS.get(name, name) for name in _PAIRS[equation].variables.split(", ")]
-    plane = " ".join(rf"{slope:+.3f}\,{symbol}" for slope, symbol in zip(slopes, symbols, strict=True))
-    lines = [rf"\log(P_o/98.07) = {intercept:.3f} {plane}"]
-    if function is swelling_strain:
-        lines.append(rf"S_p = -{k:.3f}\,(P_o/98.07) \log(P_p/P_o)")
-    if "DR" in symbols:
-        lines.append(r"DR = D / [9.81\,(2.1 - 0.007\,LL)]")
-    bound = partial(function, equation=equation)
-    bound.__doc__ = r".. math:: \begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}"
-    return bound
 
 
 def _written_pressure(equation: int) -> str:
@@ -410,7 +390,7 @@ def _model(equation: int) -> Model:
         f"livneh2012_{pair.name}",
         f"Livneh (2012), Eqs. {equation}-{equation + 1}",
         "swelling_strain",
-        _bound(swelling_strain, equation),
+        partial(swelling_strain, equation=equation),
         dict(zip(_COEFFICIENTS, pair.coefficients, strict=True)),
         form=Form(partial(_strain_terms, pair.variables), curve=_CURVE),
         positive=("liquid_limit", "plastic_limit", "dry_unit_weight", "vertical_stress"),
@@ -429,9 +409,9 @@ def _pressure_model(equation: int) -> Model:
         id=f"{strain.id}_pressure",
         source=f"Livneh (2012), Eq. {equation}",
         target="swelling_pressure",
-        equation=_bound(swelling_pressure, equation),
+        equation=partial(swelling_pressure, equation=equation),
         coefficients={name: value for name, value in strain.coefficients.items() if name != "k"},
-        form=Form(partial(_terms, _PAIRS[equation].variables), _LOG_KG_PER_CM2),
+        form=Form(partial(_terms, _PAIRS[equation].variables), logarithm_in(_KG_PER_CM2)),
         positive=strain.positive[:-1],
         caveat=_SCOPE,
         half_width=None,  # the paper scores its strains only

@@ -4,7 +4,7 @@
 Pressures are in kPa and logarithms to base 10.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import GRAVITY
-from swelllib.models._record import Form, Model, not_negative, positive, written_plane
-from swelllib.regression import Array, Mask, Scale
+from swelllib.models._record import Form, Model, logarithm_in, not_negative, plane, positive, written_plane
+from swelllib.regression import Array, Mask
 
 __all__ = [
     "Solution",
@@ -184,7 +184,7 @@ def komornik_pressure(liquid_limit: ArrayLike, dry_unit_weight: ArrayLike, water
     >>> print(komornik_pressure(60, 1.5 * 9.81, 20).round(1))  # 10^-0.1605 kg/cm2
     67.8
     """
-    return _KG_PER_CM2 * _antilog(_EQ_1, _komornik_terms(liquid_limit, dry_unit_weight, water_content))
+    return _KG_PER_CM2 * 10 ** plane(_EQ_1, _komornik_terms(liquid_limit, dry_unit_weight, water_content))
 
 
 def vijayvergiya_pressure_water(liquid_limit: ArrayLike, water_content: ArrayLike) -> Array:
@@ -192,7 +192,7 @@ def vijayvergiya_pressure_water(liquid_limit: ArrayLike, water_content: ArrayLik
 
     .. math:: \log p_s = (0.4 w_L - w - 0.4) / 12
     """
-    return _TON_PER_FT2 * _antilog(_EQ_2, _water_terms(liquid_limit, water_content))
+    return _TON_PER_FT2 * 10 ** plane(_EQ_2, _water_terms(liquid_limit, water_content))
 
 
 def vijayvergiya_pressure_density(liquid_limit: ArrayLike, dry_unit_weight: ArrayLike) -> Array:
@@ -200,7 +200,7 @@ def vijayvergiya_pressure_density(liquid_limit: ArrayLike, dry_unit_weight: Arra
 
     .. math:: \log p_s = (\gamma_d + 0.65 w_L - 139.5) / 19.5
     """
-    return _TON_PER_FT2 * _antilog(_EQ_3, _density_terms(liquid_limit, dry_unit_weight))
+    return _TON_PER_FT2 * 10 ** plane(_EQ_3, _density_terms(liquid_limit, dry_unit_weight))
 
 
 def vijayvergiya_strain_water(liquid_limit: ArrayLike, water_content: ArrayLike) -> Array:
@@ -208,7 +208,7 @@ def vijayvergiya_strain_water(liquid_limit: ArrayLike, water_content: ArrayLike)
 
     .. math:: \log S = (0.4 w_L - w + 5.5) / 12
     """
-    return _antilog(_EQ_4, _water_terms(liquid_limit, water_content))
+    return 10 ** plane(_EQ_4, _water_terms(liquid_limit, water_content))
 
 
 def vijayvergiya_strain_density(liquid_limit: ArrayLike, dry_unit_weight: ArrayLike) -> Array:
@@ -216,7 +216,7 @@ def vijayvergiya_strain_density(liquid_limit: ArrayLike, dry_unit_weight: ArrayL
 
     .. math:: \log S = (\gamma_d + 0.65 w_L - 130.5) / 19.5
     """
-    return _antilog(_EQ_5, _density_terms(liquid_limit, dry_unit_weight))
+    return 10 ** plane(_EQ_5, _density_terms(liquid_limit, dry_unit_weight))
 
 
 def _strain(void_ratio: ArrayLike, limit: ArrayLike, stress: ArrayLike, change: Array) -> Array:
@@ -307,31 +307,21 @@ def _komornik_terms(
     return _water_terms(liquid_limit, water_content) | {"dry_density": density}
 
 
-def _antilog(plane: Mapping[str, float], terms: Mapping[str, Array]) -> Array:
-    return np.power(10.0, plane["intercept"] + sum(plane[name] * values for name, values in terms.items()))
-
-
-def _form(terms: Callable[..., dict[str, Array]], unit: float = 1) -> Form:
-    """Refit in the source's units, so that the new coefficients can be set beside the published ones."""
-    return Form(terms, Scale(lambda values: np.log10(values / unit), lambda logs: unit * 10.0**logs))
-
-
-def _vijayvergiya(name: str, number: int, equation: Callable[..., Array], plane: dict[str, float]) -> Model:
-    is_pressure, by_water = name.startswith("pressure"), "water_content" in plane
-    power = f"10^({written_plane(plane, dry_density=f'dry_unit_weight / {_LB_PER_FT3:.7g}')})"
+def _vijayvergiya(name: str, number: int, equation: Callable[..., Array], printed: dict[str, float]) -> Model:
+    is_pressure, by_water = name.startswith("pressure"), "water_content" in printed
+    target, unit = ("swelling_pressure", _TON_PER_FT2) if is_pressure else ("swelling_strain", 1)
+    power = f"10^({written_plane(printed, dry_density=f'dry_unit_weight / {_LB_PER_FT3:.7g}')})"
     return Model(
         f"vijayvergiya1973_{name}",
         f"Vijayvergiya and Ghazzaly (1973), as Eq. {number} of {_PAPER}",
-        "swelling_pressure" if is_pressure else "swelling_strain",
+        target,
         equation,
-        plane,
+        printed,
         ranges={} if is_pressure else {"vertical_stress": (_TON_PER_FT2 / 10, _LONG_TON_PER_FT2 / 10)},
-        form=_form(_water_terms if by_water else _density_terms, _TON_PER_FT2 if is_pressure else 1),
+        form=Form(_water_terms if by_water else _density_terms, logarithm_in(unit)),
         positive=("liquid_limit",) if by_water else ("liquid_limit", "dry_unit_weight"),
         caveat=f"for shallow undisturbed clays; {_DOUBTS[number]}",
-        written=f"swelling_pressure = {_TON_PER_FT2} * {power}"
-        if is_pressure
-        else f"swelling_strain = {power}",
+        written=f"{target} = {unit} * {power}" if is_pressure else f"{target} = {power}",
     )
 
 
@@ -428,7 +418,7 @@ _MODELS = (
         "swelling_pressure",
         komornik_pressure,
         _EQ_1,
-        form=_form(_komornik_terms, _KG_PER_CM2),
+        form=Form(_komornik_terms, logarithm_in(_KG_PER_CM2)),
         positive=("liquid_limit", "dry_unit_weight"),
         caveat="for natural clays; a correlation below 0.6 on its own tests, whose range is not printed",
         source_tables=("nagaraj1985_table2",),
