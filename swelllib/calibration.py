@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from swelllib import regression
 from swelllib._vocabulary import InputError, require_choice
-from swelllib.regression import Array, Curve, Fit, Mask, Terms, _checked, _frame, regress
+from swelllib.regression import Array, Curve, Fit, Mask, Terms, checked_terms, regress, term_table
 
 __all__ = ["Calibration", "calibrate", "grid_search", "r2_map", "resample"]
 
@@ -48,7 +48,7 @@ def _power_start(logs: pd.DataFrame, target: Array) -> dict[str, float]:
     return {"intercept": np.log(best) - logs.mean() @ exponents, **dict(zip(logs, exponents, strict=True))}
 
 
-_TRENDS = {"log": None, "power": Curve(lambda v, logs: np.exp(v[0] + logs @ v[1:]), _power_start)}
+TRENDS = {"log": None, "power": Curve(lambda v, logs: np.exp(v[0] + logs @ v[1:]), _power_start)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +80,11 @@ class Calibration:
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """`estimate`, `lower` and `upper` for each fitted exponent (Fieller), the slope and the intercept."""
-        return _intervals(self._fit, self._reference or "slope", level)
+        return exponent_intervals(self._fit, self._reference or "slope", level)
 
     def cross_validate(self, by: ArrayLike | None = None) -> Array:
         """Each row's prediction with it, or its whole label in `by`, left out. Given exponents stay."""
-        terms = _frame(self._terms(self._groups))
+        terms = term_table(self._terms(self._groups))
 
         def fit_and_predict(kept: Mask, left_out: Mask) -> Array:
             return regress(terms[kept], self._target[kept], curve=self._fit.curve).predict(terms[left_out])
@@ -92,7 +92,7 @@ class Calibration:
         return regression.cross_validate(fit_and_predict, len(terms), by)
 
     def _terms(self, groups: Terms) -> Terms:
-        return _logs(groups) if self._reference else {"slope": _log_number(groups, self.exponents)}
+        return log_groups(groups) if self._reference else {"slope": _log_number(groups, self.exponents)}
 
 
 def calibrate(
@@ -113,14 +113,13 @@ def calibrate(
     >>> round(best.exponents["x"], 6), round(best.slope, 6), round(best.intercept, 6)
     (3.0, 2.0, 5.0)
     """
-    logs = _logs(groups)
+    logs = log_groups(groups)
     if exponents is None:
         reference = reference or logs.columns[-1]
         if reference not in logs:
             raise InputError(f"The reference '{reference}' is not one of the groups: {', '.join(logs)}.")
         terms: Terms = logs
     else:
-        _require_one_per_group(logs, exponents)
         reference, terms = None, {"slope": _log_number(groups, exponents)}
         if len(logs) > 2 and np.ptp(terms["slope"]) == 0:
             raise InputError("With these exponents the number is constant, so it cannot explain the target.")
@@ -134,7 +133,7 @@ def calibrate(
     scores = regression.r2(measured, fitted), regression.rmse(measured, fitted)
     intercept = fit.coefficients["intercept"]
     return Calibration(
-        dict(exponents), slope, intercept, trend, *scores, fit, _frame(groups), measured, reference
+        dict(exponents), slope, intercept, trend, *scores, fit, term_table(groups), measured, reference
     )
 
 
@@ -143,7 +142,7 @@ def r2_map(groups: Terms, target: ArrayLike, grid: Mapping[str, ArrayLike], *, t
 
     A combination that makes the number constant, such as all zeros, explains nothing and gets 0.
     """
-    logs, response = _checked(_logs(groups), target, as_one=True)
+    logs, response = checked_terms(log_groups(groups), target, as_one=True)
     logs -= logs.iloc[0]  # so that a constant group has no variance at all
     candidates = _candidates(logs, grid)
     if _curve(trend) is None:
@@ -182,7 +181,7 @@ def resample(
     the tests drawn and `held_out_rmse` on the rest. Both are NaN for a draw whose groups are constant or
     collinear, and `held_out_rmse` is NaN when no test is left out.
     """
-    logs, response = _checked(_logs(groups), target)
+    logs, response = checked_terms(log_groups(groups), target)
     rows, count = logs.shape
     if not count + 2 <= size <= rows or draws < 1:
         raise InputError(
@@ -268,7 +267,7 @@ def _require_one_per_group(logs: pd.DataFrame, exponents: Mapping[str, ArrayLike
     return exponents
 
 
-def _intervals(fit: Fit, reference: str, level: float) -> pd.DataFrame:
+def exponent_intervals(fit: Fit, reference: str, level: float) -> pd.DataFrame:
     plain, slope = fit.intervals(level), fit.coefficients[reference]
     ratios = [
         (name, (fit.coefficients[name] / slope, *fit.ratio_interval(name, reference, level)))
@@ -280,12 +279,12 @@ def _intervals(fit: Fit, reference: str, level: float) -> pd.DataFrame:
 
 
 def _curve(trend: str) -> Curve | None:
-    require_choice("trend", trend, _TRENDS)
-    return _TRENDS[trend]
+    require_choice("trend", trend, TRENDS)
+    return TRENDS[trend]
 
 
-def _logs(groups: Terms) -> pd.DataFrame:
-    table = _frame(groups)
+def log_groups(groups: Terms) -> pd.DataFrame:
+    table = term_table(groups)
     matrix = table.to_numpy()
     for row, column in np.argwhere(matrix <= 0)[:1]:
         raise InputError(
@@ -298,6 +297,6 @@ def _logs(groups: Terms) -> pd.DataFrame:
 
 
 def _log_number(groups: Terms, exponents: Mapping[str, float]) -> Array:
-    logs = _logs(groups)
+    logs = log_groups(groups)
     _require_one_per_group(logs, exponents)
     return logs[list(exponents)].to_numpy() @ np.array(list(exponents.values()), float)

@@ -123,7 +123,7 @@ def regress(
     >>> {name: round(value, 6) for name, value in fit.coefficients.items()}
     {'intercept': 1.0, 'x': 2.0}
     """
-    table, response = _checked(terms, target, scale)
+    table, response = checked_terms(terms, target, scale)
     if curve is None:
         coefficients, gradient = _solve_plane(table, response)
         fitted = gradient @ np.array(list(coefficients.values()))
@@ -200,7 +200,7 @@ def folds(rows: int, by: ArrayLike | None = None, most: int = _MOST_SINGLE_FOLDS
     return [("a tenth of the rows", tenths == tenth) for tenth in range(_FOLDS)]
 
 
-def _frame(terms: Terms) -> pd.DataFrame:
+def term_table(terms: Terms) -> pd.DataFrame:
     return pd.DataFrame(_matrix(terms), columns=list(terms))
 
 
@@ -220,14 +220,14 @@ def _matrix(terms: Terms) -> Array:
         raise InputError(f"Every term needs one value per row, but {sizes}.") from error
 
 
-def _checked(
+def checked_terms(
     terms: Terms, target: ArrayLike, scale: Scale | None = None, *, as_one: bool = False
 ) -> tuple[pd.DataFrame, Array]:
     """The terms as a table and the target on its scale, once they are known to allow a fit.
 
     Terms that are fitted `as_one`, in a given ratio, need not be told apart.
     """
-    table, measured = _frame(terms), _matrix({"the target": target})[:, 0]
+    table, measured = term_table(terms), _matrix({"the target": target})[:, 0]
     matrix = table.to_numpy()
     if len(measured) != len(table):
         raise InputError(f"The target has {len(measured)} values but the terms have {len(table)}.")

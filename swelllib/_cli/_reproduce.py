@@ -124,7 +124,9 @@ def _summary(run: "Run", notebooks: int) -> Iterator[str]:
 
 def copy(
     folder: Annotated[Path, argument("DIR", "Where the copy goes.")],
-    student: Annotated[bool, typer.Option("--student", help="Leave out solutions and pages of answers.")] = False,
+    student: Annotated[
+        bool, typer.Option("--student", help="Leave out solutions and pages of answers.")
+    ] = False,
 ) -> None:
     """Copy the notebooks, data and manual, to edit. Never overwrites."""
     collection.copy(folder, student=student)

@@ -97,7 +97,7 @@ def _folder(path: Path, run: Run) -> _Folder:
 
 
 def _replicated(paper: _Folder, replication: Replication) -> dict[str, Any]:
-    """The figures that the table changes, each with the paper's own; and the n the unserved notebooks."""
+    """The figures that the table changes, each with the paper's own; and what other notebooks need."""
     originals = {(one["notebook"], one["figure"]): one for one in replication.originals.figures}
     pairs = [(one, originals.get((one["notebook"], one["figure"]))) for one in paper.figures]
     needs: dict[str, list[str]] = {}

@@ -62,9 +62,9 @@ def rule() -> str:
     return " ".join([*meanings, f"*Not firm*: {FIRM}."])
 
 
-def author(paper: str, folder: Path = NOTEBOOKS) -> str:
+def author(paper: str) -> str:
     """How a paper is cited, such as "Buzzi (2010)"."""
-    return title_of(folder / paper / "paper.ipynb").partition(": ")[0]
+    return title_of(NOTEBOOKS / paper / "paper.ipynb").partition(": ")[0]
 
 
 def shown(conclusions: Iterable[Conclusion], papers: Sequence[str], base: str) -> str:

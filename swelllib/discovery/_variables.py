@@ -12,7 +12,7 @@ from swelllib._vocabulary import QUANTITIES, InputError, Unit, concerning, read_
 from swelllib.discovery._axis import Axis
 from swelllib.discovery._curve import Fit
 from swelllib.pi import Dimension
-from swelllib.reading import Reading, converter, fold, meanings, option
+from swelllib.reading import Reading, column_named, converter, fold, meanings, option
 from swelllib.regression import Array
 
 _LONGEST_SYMBOL = 3
@@ -103,8 +103,10 @@ class Variables:
 
 def variables_of(reading: Reading, target: str, group: str = "") -> Variables:
     """The usable part of a table that was read with `raw=True`."""
-    target, remarks = _named(reading, target, "target"), []
-    group = group and _named(reading, group, "group")
+    target, group, remarks = column_named(reading, target), group and column_named(reading, group), []
+    for role, name in {"target": target, "group": group or target}.items():
+        if name not in reading.table:
+            raise InputError(f"The {role} {name!r} is not one of the columns: {', '.join(reading.table)}.")
     if group == target:
         raise InputError(f"{target!r} cannot be both the target and the group.")
     written: dict[str, str] = {}
@@ -176,15 +178,6 @@ def _repeats(inputs: pd.DataFrame) -> np.ndarray:
     """Labels that keep the repeats of a test together, or each would predict the others by any group."""
     labels = np.unique(inputs[sorted(inputs)], axis=0, return_inverse=True)[1].ravel()
     return labels if len(np.unique(labels)) >= _FEWEST_TESTS else np.arange(len(labels))
-
-
-def _named(reading: Reading, wanted: str, role: str) -> str:
-    names, headers = list(reading.columns["name"]), list(reading.columns["header"])
-    for form in (str.strip, lambda text: text.strip().casefold().replace(" ", "_")):
-        found = [n for n, h in zip(names, headers, strict=True) if form(wanted) in (form(n), form(h))]
-        if len(found) == 1:
-            return found[0]
-    raise InputError(f"The {role} {wanted!r} is not one of the columns: {', '.join(names)}.")
 
 
 def _is_pure_number(name: str, in_soil_table: bool) -> bool:

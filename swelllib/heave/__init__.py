@@ -14,8 +14,7 @@ sheet of samples, makes a profile of each hole, and lists what it had to assume.
 
 from swelllib.heave._boreholes import Borehole, boreholes
 from swelllib.heave._ground import Design, stress_share
-from swelllib.heave._holes import by_holes as by_holes
-from swelllib.heave._holes import called as called
+from swelllib.heave._holes import by_holes, called
 from swelllib.heave._sum import Heave, estimate, from_tests
 
 __all__ = ["Borehole", "Design", "Heave", "boreholes", "estimate", "from_tests", "stress_share"]

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import InputError
-from swelllib.calibration import _TRENDS, _intervals, _logs
+from swelllib.calibration import TRENDS, exponent_intervals, log_groups
 from swelllib.models._record import Form, Model, positive
 from swelllib.models._soils import soil_labels
 from swelllib.regression import FEWEST_TESTS, Array, Fit, folds
@@ -186,12 +186,12 @@ def _dsp_form(make_groups: Callable[..., dict[str, Array]], reference: str, tren
     """Refit a DSP model with the exponent `reference` held at 1."""
 
     def intervals(fit: Fit, level: float) -> pd.DataFrame:
-        table = _intervals(fit, reference, level)
+        table = exponent_intervals(fit, reference, level)
         table.loc[reference] = 1.0
         return table.loc[["a", "b", "slope", "intercept"]]
 
     return Form(
-        lambda **inputs: _logs(make_groups(*inputs.values())), curve=_TRENDS[trend], intervals=intervals
+        lambda **inputs: log_groups(make_groups(*inputs.values())), curve=TRENDS[trend], intervals=intervals
     )
 
 

@@ -16,7 +16,7 @@ A file passes through these steps. `_table` runs them, and spellings.toml holds 
 """
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -31,7 +31,7 @@ from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
 from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.encoding import decode
-from swelllib.reading._formats.workbook import read_sheets
+from swelllib.reading._formats.workbook import WORKBOOK_STARTS, read_sheets
 from swelllib.reading._grid import Remark, Remarks, option, rows_text
 from swelllib.reading._headers import meanings
 from swelllib.reading._table import interpret
@@ -173,3 +173,25 @@ def leave_out(table: pd.DataFrame, where: ArrayLike, why: str) -> pd.DataFrame:
 def _listed(items: Sequence[str] | None) -> list[str]:
     """A notebook's parameter may be one item, even a number such as the sheet 2024."""
     return [str(item) for item in ([items] if isinstance(items, str | int) else items or ()) if item != ""]
+
+
+def column_named(reading: Reading, text: str) -> str:
+    """The table's name for a column that is given by that name or its header. Unknown text is given back."""
+    columns = list(zip(reading.columns["name"], reading.columns["header"], strict=True))
+    for form in (str.strip, lambda text: text.strip().casefold().replace(" ", "_")):
+        found = [name for name, header in columns if form(text) in (form(name), form(header))]
+        if len(found) == 1:
+            return found[0]
+    return text
+
+
+def unused(reading: Reading, used: Iterable[str]) -> list[str]:
+    """The quantities read from the file that are not among `used`, and from which none of those came."""
+    columns = reading.columns.set_index("name")
+    needed = list(used)
+    for name in needed:  # the list grows
+        applied = columns["formula"].get(name, "").split("; ")
+        rules = [rule for made, formula, rule in RULES if made == name and formula in applied]
+        needed += [source for rule in rules for source in sources(rule) if source not in needed]
+    measured = columns.index[columns["origin"].isin(["read", "set"])]
+    return [name for name in measured if name in QUANTITIES and name not in needed]

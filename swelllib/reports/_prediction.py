@@ -8,8 +8,7 @@ import pandas as pd
 from swelllib._gaussian import FAR
 from swelllib._vocabulary import amount, listed
 from swelllib.models import Model
-from swelllib.reading import Reading
-from swelllib.reports._columns import unused
+from swelllib.reading import Reading, unused
 
 OTHER_SOILS = "The intervals hold for soils like those tested; another may be missed by much more."
 

@@ -1,16 +1,14 @@
 """The part of a report that classifies samples by their Atterberg limits."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from swelllib import plots
 from swelllib._vocabulary import QUANTITIES, bullets, count, label_kind, listed, rows_of, words
 from swelllib.assessment import LEAST_FINES, POTENTIALS, Screening, a_line, u_line
 from swelllib.prose import folded, literal, say, show_table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _OPEN_ROWS, _MOST_ROWS = 30, 5000
 _COLOURS = dict(zip(POTENTIALS, ("C1", "C4", "C0", "C7"), strict=True))
@@ -146,7 +144,7 @@ def _draw(samples: pd.DataFrame) -> None:
     plots.show(figure, "screening", " ".join(captions))
 
 
-def _points(axes: "Axes", samples: pd.DataFrame, x: str, y: str) -> None:
+def _points(axes: Axes, samples: pd.DataFrame, x: str, y: str) -> None:
     size, alpha = (36, 0.9) if len(samples) <= 200 else (7, 0.4)
     for (name, colour), marker in zip(_COLOURS.items(), plots.MARKERS, strict=False):
         if len(rows := samples[samples["potential"] == name]):
@@ -154,7 +152,7 @@ def _points(axes: "Axes", samples: pd.DataFrame, x: str, y: str) -> None:
             axes.scatter(rows[x], rows[y], size, linewidths=0, zorder=3, label=name, **style)
 
 
-def _plasticity_chart(axes: "Axes", samples: pd.DataFrame) -> str:
+def _plasticity_chart(axes: Axes, samples: pd.DataFrame) -> str:
     right = max(100, 1.08 * samples["liquid_limit"].max())
     top = max(0.7 * right, 1.08 * samples["plasticity_index"].max())
     line: dict[str, Any] = {"color": "0.3", "linewidth": 1}
@@ -174,7 +172,7 @@ def _plasticity_chart(axes: "Axes", samples: pd.DataFrame) -> str:
     return "The plasticity chart: clays lie above the A-line."
 
 
-def _depth_chart(axes: "Axes", samples: pd.DataFrame) -> str:
+def _depth_chart(axes: Axes, samples: pd.DataFrame) -> str:
     for least in filter(None, POTENTIALS.values()):
         axes.axvline(least, color="0.3", linewidth=1, linestyle="--")
     _points(axes, samples, "modified_index", "depth")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from swelllib._running import Kernels, execute
+from swelllib._running import execute
+from swelllib._running.kernels import Kernels
 
 RELEASES = Path(__file__).with_name("releases")
 

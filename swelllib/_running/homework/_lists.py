@@ -11,10 +11,9 @@ from pathlib import Path
 
 from swelllib._vocabulary import InputError, concerning, unguard
 from swelllib.course import number_in
-from swelllib.reading import Remarks, content_of, decode, read_sheets
+from swelllib.reading import WORKBOOK_STARTS, Remarks, content_of, decode, read_sheets
 
 _Rows = dict[int, list[str]]  # by the number that the user sees
-_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 _USUAL_HEADERS = "students?|(full |student )?name|(student )?id|student number"
 _DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+(?:[eE][-+]?\d+)?)$")
 
@@ -102,7 +101,7 @@ def _header(rows: _Rows, wanted: str) -> int:
 
 
 def _tables(content: bytes, wanted: str, sheets: Sequence[str]) -> list[_Rows]:
-    if not content.startswith(_WORKBOOKS):
+    if not content.startswith(WORKBOOK_STARTS):
         return [_split(_text(content), wanted)]
     grids = {name: grid.rows for name, grid in read_sheets(content, list(sheets))[0].items()}
     having = [name for name in grids if _header(grids[name], wanted)]

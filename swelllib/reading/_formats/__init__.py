@@ -7,7 +7,7 @@ from swelllib.reading._formats.ags import read_ags
 from swelllib.reading._formats.ags.groups import GROUP_START
 from swelllib.reading._formats.encoding import decode
 from swelllib.reading._formats.text import read_text
-from swelllib.reading._formats.workbook import OLD_EXCEL, ZIP, read_sheets
+from swelllib.reading._formats.workbook import WORKBOOK_STARTS, read_sheets
 from swelllib.reading._grid import MOST_BYTES, Grid, Remarks, check_size, option, quoted
 from swelllib.reading._layout import find_header
 from swelllib.reading._layout.across import upright
@@ -29,7 +29,7 @@ def content_of(path: Path) -> bytes:
 
 def grids_of(content: bytes, sheets: list[str], raw: bool) -> dict[str, Grid]:
     """The cells of a workbook's sheets by name, or of an AGS or text file, with a row for each test."""
-    if content.startswith((ZIP, OLD_EXCEL)):
+    if content.startswith(WORKBOOK_STARTS):
         grids, names = read_sheets(content, sheets)
         grids = {name: grid if raw else upright(grid) for name, grid in grids.items()}
         return grids if sheets else _sheet_of_tests(grids, names, raw)

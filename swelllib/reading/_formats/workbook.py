@@ -9,13 +9,14 @@ from swelllib._vocabulary import InputError
 from swelllib.reading._formats.marks import Marks, ods_marks, xls_marks, xlsx_marks
 from swelllib.reading._grid import Edge, Grid, Stored, check_size, quoted, rows_text
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+WORKBOOK_STARTS = (_ZIP, b"\xd0\xcf\x11\xe0")  # the second is xls
 
 
-def read_sheets(content: bytes, wanted: list[str] | None) -> tuple[dict[str, Grid], list[str]]:
+def read_sheets(content: bytes, wanted: list[str]) -> tuple[dict[str, Grid], list[str]]:
     """The sheets named or else the visible ones, and the names of all."""
     try:
-        return _sheets(content, wanted or [])
+        return _sheets(content, wanted)
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # each layer of a damaged workbook fails in its own way
@@ -27,7 +28,7 @@ def read_sheets(content: bytes, wanted: list[str] | None) -> tuple[dict[str, Gri
 def _sheets(content: bytes, wanted: list[str]) -> tuple[dict[str, Grid], list[str]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if content.startswith(ZIP):
+    if content.startswith(_ZIP):
         archive = zipfile.ZipFile(io.BytesIO(content))
         check_size(size=sum(member.file_size for member in archive.infolist()))
         marks = ods_marks(archive) if "content.xml" in archive.namelist() else xlsx_marks(archive)

@@ -1,20 +1,18 @@
 """The charts of the report of `discover`."""
 
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps, ticker
+from matplotlib.axes import Axes
 from matplotlib.colors import AsinhNorm, ListedColormap, LogNorm, Normalize
 
 from swelllib import plots
 from swelllib.discovery import Discovery
 from swelllib.regression import Array
 from swelllib.reports._discover.wording import error_of, short, unit_of, written
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.88, 256)))  # yellow is lost on white
 _CURVES = 6
@@ -73,7 +71,7 @@ def _target(found: Discovery) -> str:
     return f"{found.target} [{unit_of(found)}]" if unit_of(found) else found.target
 
 
-def _label(axes: "Axes", across: str, up: str) -> None:
+def _label(axes: Axes, across: str, up: str) -> None:
     axes.set_xlabel(fill(across, 58), parse_math=False)
     axes.set_ylabel(fill(up, 42), parse_math=False)
 
@@ -108,7 +106,7 @@ def _group(found: Discovery, place: int) -> str:
     return written(powers, found.law) + (f" ({powers.name})" if powers.name else "")
 
 
-def _frame(axes: "Axes", found: Discovery, across: int) -> None:
+def _frame(axes: Axes, found: Discovery, across: int) -> None:
     """Axes for the target over its scale, against one group."""
     law = found.law
     axes.set_xscale("log" if _spans_decades(law.numbers[across]) else "linear")
@@ -119,7 +117,7 @@ def _frame(axes: "Axes", found: Discovery, across: int) -> None:
     _label(axes, _group(found, across), up)
 
 
-def _power_law(axes: "Axes", found: Discovery) -> str:
+def _power_law(axes: Axes, found: Discovery) -> str:
     law, rows = found.law, found.law.rows
     assert law.scale
     span = np.geomspace(rows["scale"].min(), rows["scale"].max(), 2)
@@ -133,7 +131,7 @@ def _power_law(axes: "Axes", found: Discovery) -> str:
     return "The target against the product of powers."
 
 
-def _collapse(axes: "Axes", found: Discovery) -> str:
+def _collapse(axes: Axes, found: Discovery) -> str:
     law, number = found.law, found.law.numbers[1]
     span = _span(number)
     axes.scatter(number, _reduced(found), label="measured", **_dots(len(number)))
@@ -167,7 +165,7 @@ def _levels(values: pd.Series) -> Array:
     return np.array([float(f"{value:.{digits}g}") for value in even])
 
 
-def _curves(axes: "Axes", found: Discovery, rows: pd.Series, held: dict[int, float]) -> Any:
+def _curves(axes: Axes, found: Discovery, rows: pd.Series, held: dict[int, float]) -> Any:
     """Some `rows` coloured by the second group, and a curve at each of its levels where rows lie near."""
     law, (across, family, *_) = found.law, _roles(found)
     numbers, levels = law.numbers[rows], _levels(law.numbers[family])
@@ -194,7 +192,7 @@ def _key(dots: Any, axes: Any, found: Discovery) -> None:
     bar.set_label(fill(_group(found, family), 42), parse_math=False)
 
 
-def _family(axes: "Axes", found: Discovery) -> str:
+def _family(axes: Axes, found: Discovery) -> str:
     _key(_curves(axes, found, found.law.numbers[1].notna(), {}), axes, found)
     return """The rows against one group, coloured by the other. Each curve is the law at one of the values
     marked on the colour bar, and is drawn only where there are rows near it."""

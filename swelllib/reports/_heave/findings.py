@@ -8,8 +8,7 @@ import pandas as pd
 from swelllib._vocabulary import words
 from swelllib.heave import Borehole, Design, Heave, boreholes, by_holes
 from swelllib.models import Model
-from swelllib.reading import Reading
-from swelllib.reports._columns import unused
+from swelllib.reading import Reading, unused
 
 MODEL, TESTED, ADJUSTED = "Model", "Tests at their loads", "Tests at the ground's stress"
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from swelllib import results
 from swelllib.assessment import assess
-from swelllib.reading import Reading
+from swelllib.reading import Reading, column_named
 from swelllib.reports._report import Report
 from swelllib.reports._rerun.answer import answer, show_answer
 from swelllib.reports._rerun.calibrations import show_equation, show_held_out, show_process
 from swelllib.reports._rerun.inputs import show_columns, show_record, show_warnings
 from swelllib.reports._rerun.ranking import show_not_tried, show_ranking, show_unchecked
-from swelllib.reports._rerun.review import Review, column_named
+from swelllib.reports._rerun.review import Review
 
 
 class RerunReport(Report):

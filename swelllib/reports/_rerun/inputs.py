@@ -7,7 +7,7 @@ import pandas as pd
 from swelllib import __version__
 from swelllib._vocabulary import bullets, count, figures, words
 from swelllib.prose import folded, literal, say, show_table
-from swelllib.reports._columns import unused
+from swelllib.reading import unused
 from swelllib.reports._rerun.answer import soils_in_words
 from swelllib.reports._rerun.review import Review, label, named
 

@@ -41,13 +41,6 @@ from swelllib.reports import _screening as screening
 TARGETS = [model.target for model in LEARNED]
 
 
-def column_named(reading: Reading, text: str) -> str:
-    """The table's name for a column that is given by that name or by its header, in any letter case."""
-    names = dict(zip(reading.columns["header"], reading.columns["name"], strict=True))
-    names |= {name: name for name in reading.table}
-    return names.get(text) or {key.casefold(): name for key, name in names.items()}.get(text.casefold(), text)
-
-
 @dataclass(frozen=True, eq=False)
 class Review:
     """A file and its assessment. `group` and `use` are as they were given to `assess`."""
