@@ -4,7 +4,6 @@ import shutil
 import sys
 import tempfile
 from base64 import b64decode
-from collections.abc import Mapping, Sequence
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -13,8 +12,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from swelllib import __version__
 from swelllib._site._pages import listing, write_pages
-from swelllib._site._reproducing import replicate, reproduce, taking_tables
-from swelllib._site._run import Run
+from swelllib._site._reproducing import Run, replicate, reproduce, taking_tables
 from swelllib.claims import Findings
 
 __all__ = ["Run", "build", "listing", "replicate", "reproduce", "taking_tables"]

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from swelllib._site._run import Replication, Run
+from swelllib._site._reproducing import Replication, Run
 from swelllib._vocabulary import NOTEBOOKS, files
 from swelllib.claims import (
     BASES,

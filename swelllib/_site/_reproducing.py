@@ -2,17 +2,42 @@
 
 import shlex
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from swelllib import claims
 from swelllib._running import NotebookError, collection, parameter_names
-from swelllib._site._run import Replication, Run
 from swelllib._vocabulary import NOTEBOOKS, InputError, locate, sentence
+from swelllib.claims import Conclusion, Findings
 from swelllib.reading import Reading
 
 Runner = Callable[[Sequence[Path], Mapping[Path, Mapping[str, Any]]], dict[Path, NotebookError]]
 """Runs notebooks of the workspace, each with its parameters, and gives the failures."""
+
+
+@dataclass(frozen=True)
+class Replication:
+    """The user's table as it was read, and as the notebooks got it: `table`, relative to the site."""
+
+    reading: Reading
+    table: Path
+    options: str
+    refusals: Mapping[Path, str]
+    """What each notebook that the table cannot serve needs."""
+    originals: Findings
+    """What the notebooks found on the papers' own tables."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run of the collection, or with `partial` of some folders; on the papers' tables, or on another."""
+
+    findings: Findings
+    conclusions: Sequence[Conclusion]
+    failures: Mapping[Path, NotebookError]
+    partial: bool
+    replication: Replication | None = None
 
 
 def reproduce(workspace: Path, notebooks: Sequence[Path], run: Runner) -> tuple[Run, list[str]]:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from swelllib._gaussian import INPUTS, LearnedModel
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.assessment._plans import copies
 from swelllib.assessment._score import Score
 from swelllib.assessment._scoring import shipped
+from swelllib.assessment._trials import copies
 from swelllib.models import Model, catalogue
 from swelllib.regression import t_value
 

@@ -9,9 +9,16 @@ import pandas as pd
 
 from swelllib._gaussian import LearnedModel
 from swelllib._vocabulary import InputError
-from swelllib.assessment._plans import Plan, plans_for
 from swelllib.assessment._score import Score, on_scale
-from swelllib.assessment._trials import HUGE, Trial, calibrated_trial, published_trial, rises_with_load
+from swelllib.assessment._trials import (
+    HUGE,
+    Plan,
+    Trial,
+    calibrated_trial,
+    plans_for,
+    published_trial,
+    rises_with_load,
+)
 from swelllib.models import Model, find_soils, group_error
 from swelllib.reading import load
 from swelllib.regression import Array, Mask, cross_validate

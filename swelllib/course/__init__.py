@@ -3,10 +3,9 @@
 In a browser each package is a download, so a heavy one is imported only where it is used.
 """
 
-from swelllib.course._collapse import Collapse
+from swelllib.course._collapse import Collapse, table
 from swelllib.course._figures import explore, reveal
 from swelllib.course._marking import Feedback, check
 from swelllib.course._sheet import Answers, Sheet, number_in
-from swelllib.course._tables import table
 
 __all__ = ["Answers", "Collapse", "Feedback", "check", "explore", "reveal", "table"]

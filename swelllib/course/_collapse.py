@@ -1,4 +1,4 @@
-"""A list of variables, tried on real tests."""
+"""The measurements that the lessons use, and a list of variables tried on them."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement
@@ -6,12 +6,21 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 import swelllib
-from swelllib._vocabulary import InputError, listed, read_unit
-from swelllib.course._tables import table
+from swelllib._vocabulary import DATA, InputError, listed, read_unit, require_choice
 from swelllib.pi import analyse
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
+
+
+def table(name: str) -> "pd.DataFrame":
+    """The course's table "blast", "orbits", "pipes" or "yacht", with each unit in its column's header."""
+    import pandas as pd
+
+    files = {path.stem: path for path in sorted((DATA / "course").glob("*.csv"))}
+    require_choice("table", name, files)
+    return pd.read_csv(files[name], encoding="utf-8")
 
 
 class Collapse:

@@ -14,8 +14,7 @@ from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import InputError
 from swelllib.discovery._curve import polished
-from swelllib.discovery._exponents import UNDETERMINED
-from swelllib.discovery._freedom import Freedom, NoProduct, freedom_of, without_dimensions
+from swelllib.discovery._exponents import UNDETERMINED, Freedom, NoProduct, freedom_of, without_dimensions
 from swelllib.discovery._law import Law, Powers, law_of
 from swelllib.discovery._sample import Sample
 from swelllib.discovery._search import FOLDS, search

@@ -13,8 +13,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from swelllib.discovery._curve import Fit
-from swelllib.discovery._exponents import Product, combined, normalised, product
-from swelllib.discovery._freedom import Freedom
+from swelllib.discovery._exponents import Freedom, Product, combined, normalised, product
 from swelllib.discovery._ladder import MOST_GROUPS
 from swelllib.discovery._variables import Variables
 from swelllib.pi import Dimension, Group, familiar_groups, familiar_name, row_reduce

@@ -12,8 +12,7 @@ from swelllib._vocabulary import InputError
 from swelllib.discovery import _trends
 from swelllib.discovery._basis import plainest_scale
 from swelllib.discovery._curve import Fit
-from swelllib.discovery._exponents import Product, normalised, product
-from swelllib.discovery._freedom import Freedom
+from swelllib.discovery._exponents import Freedom, Product, normalised, product
 from swelllib.discovery._law import with_simple
 from swelllib.discovery._search import Search
 from swelllib.discovery._trends import Exponents, Trend, across

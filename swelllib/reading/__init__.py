@@ -10,8 +10,7 @@ A file passes through these steps. `_table` runs them, and spellings.toml holds 
     _loads      a test for each load or soil, where each has a column
     _sheets     several sheets, stacked or joined
     _checks     signs of a second table, or of tests of another kind
-    _far        the values that are far from the rest of their column
-    _relations  the values that cannot go together
+    _doubts     the values that cannot go together, or are far from the rest of their column
     _derive     the columns that follow from the others
 """
 
@@ -30,7 +29,7 @@ from swelllib._vocabulary import DATA, QUANTITIES, InputError, concerning, csv_t
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
 from swelllib.reading._formats import content_of, grids_of
-from swelllib.reading._formats.encoding import decode
+from swelllib.reading._formats.text import decode
 from swelllib.reading._formats.workbook import WORKBOOK_STARTS, read_sheets
 from swelllib.reading._grid import Remark, Remarks, option, rows_text
 from swelllib.reading._headers import meanings

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, unguard
-from swelllib.reading._cells import KEEP, Cells, Mask
+from swelllib.reading._cells import BOUND, KEEP, Cells, Mask, is_missing, value_of
 from swelllib.reading._convert import Floats, converter, rounded
 from swelllib.reading._grid import Remarks, quoted, rows_text
 from swelllib.reading._identify import ASIDE
-from swelllib.reading._numbers import BOUND, is_missing, value_of
 
 _RANGE = re.compile(r"([\d.,]+) ?m?(?: ?(?:[-–—~～/]|to|a|à) ?([\d.,]+) ?m?)?")
 

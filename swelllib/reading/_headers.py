@@ -14,8 +14,8 @@ from swelllib._vocabulary import (
     trimmed,
     without,
 )
+from swelllib.reading._cells import is_number, value_of
 from swelllib.reading._convert import converter, is_soil_unit, is_unit, kilopascals
-from swelllib.reading._numbers import is_number, value_of
 
 LONGEST = 200
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")

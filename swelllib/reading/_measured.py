@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from swelllib._vocabulary import PURE_NUMBER, InputError, Quantity, is_one_of
-from swelllib.reading._cells import Cells, Mask, is_most
+from swelllib.reading._cells import Cells, Mask, is_most, is_number
 from swelllib.reading._columns import Column
 from swelllib.reading._convert import Floats, converter, fold
 from swelllib.reading._grid import Stored, quoted
 from swelllib.reading._identify import likely_unit, option_for, or_keep
-from swelllib.reading._numbers import is_number
 
 # A column of percentages that never exceeds this is more likely a column of fractions.
 _FRACTIONS_UP_TO = {"water_content": 1.5, "optimum_water_content": 1, "saturation": 1.5, "liquid_limit": 7}

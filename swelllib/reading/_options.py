@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key
-from swelllib.reading._cells import KEEP, Cells
+from swelllib.reading._cells import KEEP, Cells, readings
 from swelllib.reading._convert import converter
 from swelllib.reading._grid import quoted
 from swelllib.reading._headers import meanings, misspelt, split
-from swelllib.reading._numbers import readings
 
 
 class Correction(NamedTuple):

@@ -18,10 +18,10 @@ from swelllib._vocabulary import (
     label_kind,
     mentions,
 )
+from swelllib.reading._cells import value_of
 from swelllib.reading._columns import Column, Table
 from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
 from swelllib.reading._headers import meanings
-from swelllib.reading._numbers import value_of
 
 _DEPTHS = ["depth", "top_depth", "bottom_depth"]
 _SAMPLE_LENGTH = 1.0  # m; specimens of one sample lie no further apart

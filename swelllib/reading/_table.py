@@ -10,14 +10,13 @@ from swelllib.reading import _checks, _options
 from swelllib.reading._cells import KEEP, Cells, marks_in
 from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
 from swelllib.reading._derive import derive
-from swelllib.reading._far import name_far_values
+from swelllib.reading._doubts import empty_impossible, name_doubtful, name_far_values
 from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
 from swelllib.reading._headers import Case, meanings
 from swelllib.reading._identify import ASIDE, identify, point_out
 from swelllib.reading._layout import columns_of
 from swelllib.reading._loads import cases_of, unfold
 from swelllib.reading._measured import measured
-from swelllib.reading._relations import empty_impossible, name_doubtful
 from swelllib.reading._sheets import combined
 
 _LIMITS = ("liquid_limit", "plastic_limit", "plasticity_index")

@@ -11,8 +11,8 @@ import pytest
 
 from swelllib import InputError
 from swelllib._running import execute
+from swelllib._running.collection import without_solutions
 from swelllib._running.homework import mark
-from swelllib._running.student import without_solutions
 from swelllib._vocabulary import NOTEBOOKS
 
 RELEASED = Path(__file__).with_name("released")

@@ -13,8 +13,8 @@ from swelllib import plots, read, results
 from swelllib._vocabulary import DATA
 from swelllib.discovery import discover
 from swelllib.regression import rmse
+from swelllib.reports import _discover as discover_sections
 from swelllib.reports._discover import charts as discover_charts
-from swelllib.reports._discover import sections as discover_sections
 from swelllib.reports._discover.wording import record
 
 CASES = Path(__file__).with_name("cases")

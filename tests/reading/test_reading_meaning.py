@@ -10,7 +10,7 @@ import pytest
 
 from swelllib import InputError, read
 from swelllib._vocabulary import DOCS, QUANTITIES, _spellings
-from swelllib._vocabulary._labels import label_columns
+from swelllib._vocabulary._spellings import label_columns
 from swelllib.reading import _headers
 
 CASES = Path(__file__).with_name("cases")

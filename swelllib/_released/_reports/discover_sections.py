@@ -1,7 +1,1 @@
-from swelllib.reports._discover.sections import (
-    show_answer,
-    show_exponents,
-    show_ladder,
-    show_reading,
-    show_single,
-)
+from swelllib.reports._discover import show_answer, show_exponents, show_ladder, show_reading, show_single

@@ -7,9 +7,9 @@ from contextlib import suppress
 from swelllib._vocabulary._errors import InputError, concerning
 from swelllib._vocabulary._units._context import in_context, is_plain_among
 from swelllib._vocabulary._units._grammar import tidy
+from swelllib._vocabulary._units._names import Unit
 from swelllib._vocabulary._units._plain import is_surely_plain, plain_unit
 from swelllib._vocabulary._units._spelling import read_spelling
-from swelllib._vocabulary._units._unit import Unit
 
 __all__ = ["PURE_NUMBER", "Unit", "is_unit", "read_unit", "tidy"]
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from swelllib._vocabulary._errors import InputError
 from swelllib._vocabulary._units._grammar import factors
+from swelllib._vocabulary._units._names import Unit
 from swelllib._vocabulary._units._plain import is_surely_plain, plain_factors
 from swelllib._vocabulary._units._spelling import read_spelling
-from swelllib._vocabulary._units._unit import Unit
 
 _TEMPERATURE = r"(d|delta|Δ)?[ _]?(T(_?\w{1,4})?|(?i:theta|θ|.*temp.*))"
 _LENGTH = r"(?i:[ldhrxyz]_?\d?|.*(length|depth|height|width|diameter|radius|thickness).*)"

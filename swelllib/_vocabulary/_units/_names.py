@@ -1,29 +1,75 @@
-"""What one name means: from units.toml if it is common, and from Pint if it is spelled out.
+"""A unit, and the one that a name means: from units.toml if it is common, or from Pint if spelled out.
 
 Pint reads any prefix on any of a thousand names, with or without an s, so that nearly every short text is
 some unit to it. It is asked only about whole words and a list of symbols.
 """
 
 import tomllib
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swelllib._vocabulary._units._grammar import factors
-from swelllib._vocabulary._units._unit import BASES, COUNT, Unit, product
 
 if TYPE_CHECKING:
     import pint
 
+BASES = ("mass", "length", "time", "temperature", "current", "substance", "luminosity")
+COUNT = "count"  # angles, cycles and bytes: no dimension, and yet no ratio of like quantities
 TABLE = tomllib.loads(Path(__file__).with_name("units.toml").read_text(encoding="utf-8"))
 _SHORTEST_WORD = 4
 _PREFIXES = {
     **{"a": 1e-18, "f": 1e-15, "p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "c": 1e-2, "d": 1e-1},
     **{"da": 1e1, "h": 1e2, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15, "E": 1e18},
 }
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`size` SI units of the dimension `powers`. `remarks` say how a doubtful spelling was read."""
+
+    size: float = 1.0
+    exponents: Mapping[str, Fraction] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
+    shifted: Callable[[Any], Any] | None = None  # to SI, for a scale such as °C or dB
+
+    @property
+    def powers(self) -> dict[str, Fraction]:
+        return {base: self.exponents[base] for base in BASES if base in self.exponents}
+
+    @property
+    def is_ratio(self) -> bool:
+        """True for %, g/g and a pure number, but not for an angle or a count."""
+        return not self.exponents
+
+    @property
+    def has_true_zero(self) -> bool:
+        return self.shifted is None
+
+    def to_si(self, values: Any) -> Any:
+        """A number or an array in this unit, in SI units."""
+        return self.shifted(values) if self.shifted else values * self.size
+
+    def factor_to(self, other: "Unit") -> float | None:
+        """How many of `other` make one of this unit, or None if they measure different things."""
+        return _rounded(self.size / other.size) if self.powers == other.powers else None
+
+
+def product(units: Iterable[tuple[Unit, Fraction]]) -> Unit:
+    """The product of units, each to its power. A degree in a product is a difference, with no offset."""
+    size, exponents = 1.0, dict[str, Fraction]()
+    for unit, power in units:
+        size *= unit.size ** float(power)
+        for base, own in unit.exponents.items():
+            exponents[base] = exponents.get(base, 0) + own * power
+    return Unit(_rounded(size), {base: power for base, power in exponents.items() if power})
+
+
+def _rounded(size: float) -> float:
+    return float(f"{size:.15g}")  # so that g/cm3 is 1000 kg/m3, and not 999.9999999999999
 
 
 def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:

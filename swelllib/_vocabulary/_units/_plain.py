@@ -5,8 +5,7 @@ from contextlib import suppress
 
 from swelllib._vocabulary._errors import InputError
 from swelllib._vocabulary._units._grammar import Factor, factors
-from swelllib._vocabulary._units._names import spelled
-from swelllib._vocabulary._units._unit import BASES, Unit, product
+from swelllib._vocabulary._units._names import BASES, Unit, product, spelled
 
 _SI = dict(zip(BASES, ("kg", "m", "s", "K", "A", "mol", "cd"), strict=True))
 _LETTERS = {"M": "kg", "L": "m", "T": "s", "Θ": "K", "θ": "K", "K": "K", "I": "A", "N": "mol", "F": "N"}

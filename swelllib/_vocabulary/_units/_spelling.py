@@ -10,8 +10,17 @@ from functools import lru_cache
 
 from swelllib._vocabulary._errors import InputError
 from swelllib._vocabulary._units._grammar import Factor, factors
-from swelllib._vocabulary._units._names import REFUSED, TABLE, common, is_listed, named, pieces, spelled
-from swelllib._vocabulary._units._unit import Unit, product
+from swelllib._vocabulary._units._names import (
+    REFUSED,
+    TABLE,
+    Unit,
+    common,
+    is_listed,
+    named,
+    pieces,
+    product,
+    spelled,
+)
 
 LookUp = Callable[[str], Unit | None]
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from swelllib._vocabulary import InputError
 from swelllib.reading._formats.ags import read_ags
 from swelllib.reading._formats.ags.groups import GROUP_START
-from swelllib.reading._formats.encoding import decode
-from swelllib.reading._formats.text import read_text
+from swelllib.reading._formats.text import decode, read_text
 from swelllib.reading._formats.workbook import WORKBOOK_STARTS, read_sheets
 from swelllib.reading._grid import MOST_BYTES, Grid, Remarks, check_size, option, quoted
 from swelllib.reading._layout import find_header

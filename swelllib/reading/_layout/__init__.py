@@ -1,25 +1,20 @@
 """Finding the table in a grid: its header among the titles, and its rows of tests."""
 
 import re
-from bisect import bisect
 from collections import Counter
-from collections.abc import Collection, Iterable
-from functools import partial
+from collections.abc import Collection
 from itertools import islice, zip_longest
-from math import inf
 from operator import add
 
 import pandas as pd
 
 from swelllib import _vocabulary
 from swelllib._vocabulary import InputError, hole_column, key, mentions, unguard
-from swelllib.reading._cells import Cells
+from swelllib.reading._cells import Cells, is_measurement, is_missing, is_number, with_unit
 from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted, rows_text
 from swelllib.reading._headers import case_in, is_known, split, stem
-from swelllib.reading._layout import holes
 from swelllib.reading._layout.headings import tidied, with_row_above, with_row_below
-from swelllib.reading._layout.rows import drop_other_rows
-from swelllib.reading._numbers import is_measurement, is_missing, is_number, with_unit
+from swelllib.reading._layout.rows import add_column, drop_other_rows, fill_down, take_headings
 
 _RULE = re.compile(r"[-=_+:| ]*(---|===|___)[-=_+:| ]*")
 _MOST_HEADER_ROWS = 6
@@ -139,7 +134,7 @@ def _table_under(grid: Grid, start: int, raw: bool) -> tuple[list[str], Rows]:
         titles |= {title: body.pop(title) for title in passed if title in body}
     _name_titles(grid, titles, start, numeric)
     of_holes = None if raw else hole_column(headers)
-    headings = {} if raw or of_holes else holes.take_headings(titles, body)
+    headings = {} if raw or of_holes else take_headings(titles, body)
     notes = drop_other_rows(body, header_rows, numeric, grid.remarks)
     for number, row in (titles | notes).items() if not raw else ():
         if mentions(text := " ".join(filter(None, row)), "additive", "remoulded"):
@@ -149,9 +144,9 @@ def _table_under(grid: Grid, start: int, raw: bool) -> tuple[list[str], Rows]:
     if grid.delimiter:
         _check_widths(grid, headers, body)
     if of_holes:
-        holes.fill_down(of_holes, headers.index(of_holes), body, grid.remarks)
+        fill_down(of_holes, headers.index(of_holes), body, grid.remarks)
     elif headings:
-        holes.add_column(headings, headers, body, grid.remarks)
+        add_column(headings, headers, body, grid.remarks)
     return headers, body
 
 

@@ -3,10 +3,10 @@
 from itertools import islice, zip_longest
 
 from swelllib._vocabulary import InputError, mentions
+from swelllib.reading._cells import is_measurement, is_missing, is_unusable
 from swelllib.reading._convert import is_unit
 from swelllib.reading._grid import MARGIN, Edge, Grid, Remarks, Rows, cell_at, column_letters
 from swelllib.reading._headers import case_in, named_by, stem
-from swelllib.reading._numbers import is_measurement, is_missing, is_unusable
 
 _LABEL_COLUMNS = (0, 1, 2)  # where the names of the quantities are looked for
 _ALSO_SOILS = {"clay_fraction", "gravel", "fines", "montmorillonite_content"}  # "Clay" may name a sample

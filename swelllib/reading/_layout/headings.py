@@ -4,10 +4,10 @@ import re
 from itertools import zip_longest
 
 from swelllib._vocabulary import is_hole_name, is_one_of, label_kind, mentions
+from swelllib.reading._cells import is_measurement, is_missing, is_number
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
 from swelllib.reading._headers import case_in, is_known, meanings, named_by, split, stem
-from swelllib.reading._numbers import is_measurement, is_missing, is_number
 
 # These belong to one specimen in one test. The other quantities belong to the soil, whatever the test.
 _OF_A_SPECIMEN = {"water_content", "volumetric_water_content", "saturation", "specimen_height"}

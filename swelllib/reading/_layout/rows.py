@@ -1,19 +1,21 @@
-"""Rows in and under a table that are not tests: notes, headings and repeated headers.
+"""Rows in and under a table that are not tests: notes, repeated headers, and headings that name a hole.
 
 A row that has a result is left out only if its words or its arithmetic say that it is no test.
 """
 
 import re
+from bisect import bisect
 from collections import Counter
 from itertools import islice
 
-from swelllib._vocabulary import is_hole_name, mentions
+from swelllib._vocabulary import is_hole_name, label_kind, mentions
+from swelllib.reading._cells import is_measurement, is_missing, is_number, is_unusable
 from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
 from swelllib.reading._layout.summaries import shape, summaries
-from swelllib.reading._numbers import is_measurement, is_missing, is_number, is_unusable
 
 _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[备注].*|.*[:：]|[#*] .*", re.I)
 _MARKED = re.compile(r"\W?\d[\d.,]*\S?")  # 82*, or 5O for 50
+_DITTO = ("", '"', "''", "〃", "do.", "ditto")
 
 
 def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int], remarks: Remarks) -> Rows:
@@ -74,3 +76,42 @@ def _label(row: list[str]) -> str:
 
 def _is_result(cell: str) -> bool:
     return is_measurement(cell) or is_missing(cell) or is_unusable(cell) or bool(_MARKED.fullmatch(cell))
+
+
+def take_headings(titles: Rows, body: Rows) -> dict[int, str]:
+    """The holes that head parts of the table, as in "Borehole BH2", by row. They are taken out of `body`."""
+    holes = {}
+    for number, row in (titles | body).items():
+        if len(row) - row.count("") <= 2:
+            first, *second = filter(None, row)
+            if (not second or label_kind(first)) and is_hole_name(text := " ".join([first, *second])):
+                holes[number] = (re.findall(r"\b[A-Z]{1,4}[- ]?\d\w*", text) or [text])[0]
+    if len(set(holes.values())) < 2 or min(holes) > min(body.keys() - holes, default=0):
+        return {}  # a title, or tests with no results
+    for number in holes:
+        body.pop(number, None)
+    return holes
+
+
+def add_column(holes: dict[int, str], headers: list[str], body: Rows, remarks: Remarks) -> None:
+    """Give each row the hole of the heading above it."""
+    starts, width = sorted(holes), max(map(len, [headers, *body.values()]))
+    headers += [*[""] * (width - len(headers)), "hole"]
+    for number, row in body.items():
+        body[number] = [*row, *[""] * (width - len(row)), holes[starts[bisect(starts, number) - 1]]]
+    remarks.note(f"The holes are named in {rows_text(holes)}. They become the column 'hole'.")
+
+
+def fill_down(header: str, at: int, body: Rows, remarks: Remarks) -> None:
+    """Fill the gaps in a column of holes, unless it repeats a name: then a gap is a name that is missing."""
+    above, filled = "", {}
+    for number, row in body.items():
+        if at >= len(row) or row[at] == above:
+            return
+        if row[at] in _DITTO:
+            filled[number] = [*row[:at], above, *row[at + 1 :]]
+        else:
+            above = row[at]
+    if filled:
+        body |= filled
+        remarks.note(f"Column {quoted(header)}: the name above holds for {rows_text(filled)}.")

@@ -11,9 +11,9 @@ from itertools import chain
 import numpy as np
 
 from swelllib._vocabulary import is_chinese, is_one_of, key, mentions, spellings
+from swelllib.reading._cells import value_of
 from swelllib.reading._convert import Floats
 from swelllib.reading._grid import MARGIN, Remarks, Rows, cell_at, quoted, rows_text
-from swelllib.reading._numbers import value_of
 
 _WORD = re.compile(r"^\D+$|[^\W\d]{3}|[^\0-\x7f]")
 _PADDING = {"overall", "grand", "value", "valeur", "valor", "general", "générale"}

@@ -1,4 +1,4 @@
-"""The figures of the report."""
+"""The sections with figures: how the best model does on tests left out, and what the process learnt."""
 
 from textwrap import fill
 from typing import Any
@@ -9,17 +9,58 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from swelllib import plots
-from swelllib._vocabulary import unit
+from swelllib._gaussian import ProcessFit
+from swelllib._vocabulary import figures, listed, unit, words
 from swelllib.assessment import Effect, Score, learning_curve
+from swelllib.prose import literal, say, show_table
 from swelllib.regression import Array
-from swelllib.reports._rerun.review import Review, label
+from swelllib.reports._rerun.review import Review, label, named
 
 _MOST_BARS, _CROWD = 100, 2000
 _WIDTH = 5.4  # inches; the lettering of a wider figure cannot be read on a phone
 _WIDE = 30  # the ratio of the ends of an axis from which it is logarithmic
 
 
-def held_out(score: Score, review: Review) -> None:
+def show_held_out(review: Review, target: str) -> None:
+    """The first in the ranking against the measurements, and what more tests would buy."""
+    if headline := review.assessment.headlines.get(target):
+        say(f"## How {named(headline.best)} does on {'groups' if review.group else 'tests'} left out")
+        _draw_held_out(headline.best, review)
+    if (process := review.process(target)) and (local := process.local_tests) is not None:
+        most = local.index.max()
+        short = f"No soil has more than {most + 1} specimens, so the table stops at {most}." * int(most < 5)
+        say(f"""### What tests on a new soil would buy
+
+        Each soil was left out in turn. Then a few of its tests were given back to {named(process)}, which
+        predicted the rest of them, up to 40 a soil. To use such tests, add them to the file and run it again.
+        {short}""")
+        columns = {"before": f"Error before [{unit(target)}]", "after": "Error after", "soils": "Soils"}
+        table = local.assign(before=local["before"].map(figures), after=local["after"].map(figures))
+        show_table(table.rename(columns=columns).rename_axis("Tests on the new soil"))
+
+
+def show_process(review: Review, target: str) -> None:
+    if (score := review.process(target)) is None:
+        return
+    found, fit = review.effects[target], score.model.fit
+    assert isinstance(fit, ProcessFit)
+    strong = [literal(words(effect.name)) for effect in found if effect.matters]
+    weak = [literal(words(effect.name)) for effect in found if not effect.matters]
+    text = "**No input clearly matters.**"
+    if strong:
+        text = f"What matters, the largest effect first: **{listed(strong)}**."
+    if strong and weak:
+        text += f""" These tests do not show an effect of {listed(weak)} by itself. Inputs that move together
+        can hide each other, so that is no proof that there is none."""
+    if fixed := [words(name) for name in score.model.inputs if name not in {e.name for e in found}]:
+        text += f" Every test has the same {listed(fixed)}, so it takes the usual slope among clays."
+    if (held := len(fit.process.measured)) < 0.9 * fit.rows:
+        text += f" It holds {held:,} of the {fit.rows:,} tests: it drops copies, and samples a large table."
+    say(f"## What {named(score)} has learnt\n\n{' '.join(text.split())}")
+    _draw_effects(found, target)
+
+
+def _draw_held_out(score: Score, review: Review) -> None:
     """Predictions and residuals of what was left out, and the learning curve."""
     target, held = score.model.target, score.tests
     curve = learning_curve(score, review.tests) if score.model.fit else pd.DataFrame()
@@ -72,7 +113,7 @@ def _learning(axes: Axes, curve: pd.DataFrame, target: str) -> str:
     return "Errors above twice the mean's are off the scale." * bool((curve["model"] > top).any())
 
 
-def effects(found: list[Effect], target: str) -> None:
+def _draw_effects(found: list[Effect], target: str) -> None:
     """Each input's curve and band on one scale, so that their sizes can be compared."""
     across, down = min(len(found), 2), -(-len(found) // 2)
     figure, axes = plots.panels(across, down, size=(_WIDTH, 0.6 + 1.9 * down), sharey=True, squeeze=False)

@@ -1,4 +1,4 @@
-"""A calibrated equation in the units of the user's own file."""
+"""The section on the best calibrated equation, written in the units of the user's own file."""
 
 import re
 from collections.abc import Hashable
@@ -6,9 +6,13 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, figures, words
+from swelllib._gaussian import LearnedModel
+from swelllib._vocabulary import QUANTITIES, amount, figures, words
+from swelllib.assessment import Score, doubtful_signs
 from swelllib.models import Model
+from swelllib.prose import folded, say, show_table
 from swelllib.reading import Reading, converter
+from swelllib.reports._rerun.review import Review, fit_for_design, named, span
 
 
 class Formula:
@@ -58,3 +62,46 @@ class Formula:
         zero, one = convert(np.array([0.0, 1.0]))
         symbol = quantity.symbol.replace("γ", "ρ") if "g" in unit else quantity.symbol
         return symbol, unit, float(zero or one), bool(zero)
+
+
+def show_equation(review: Review, target: str) -> None:
+    """The best calibrated equation, so that a checker can repeat it."""
+    equations = [score for score in review.calibrations(target) if not isinstance(score.model, LearnedModel)]
+    if not equations:
+        return
+    best = equations[0]
+    why = best.excluded if best.verdict == "better" else "it has not been shown to beat the mean"
+    warning = "" if fit_for_design(best) else f"**It is not for a design note: {why}.**"
+    say(f"## The best equation for {words(target)}: {named(best)}\n\n{warning}")
+    _show_formula(best, review)
+    _show_coefficients(best.model)
+
+
+def _show_formula(score: Score, review: Review) -> None:
+    """The equation in the file's units, with one row worked through so that a slip would show."""
+    model, row = score.model, score.tests.index[0]
+    assert model.fit
+    formula, check = Formula(model, review.reading), model.predict(review.tests.loc[[row]]).iloc[0]
+    say(f"This is {model.source}, {score.method} on your tests and in your units:\n\n```\n{formula}\n```")
+    show_table(formula.legend(row, check["predicted"]), index=False)
+    text = f"For row {row} it gives {amount(check['predicted'], model.target)}, with a 90 % interval of "
+    text += f"{span(check['lower'], check['upper'])}. Use the equation only within the ranges above."
+    if model.fit.scale:
+        text += " The fit is in logarithms, so it predicts a median, which lies below the mean."
+    if model.group_error:
+        text += f" For a new soil the interval is widened to the error on {model.group_error[1]:,}"
+        text += " soils left out. The intervals of the coefficients are not."
+    say(text)
+
+
+def _show_coefficients(model: Model) -> None:
+    table = model.parameters().set_axis(["On these tests", "95 % interval: from", "to"], axis="columns")
+    if not model.corrected:
+        table["Published"] = pd.Series(model.coefficients)
+    table = table.map(figures, digits=4).rename_axis("Coefficient").reset_index()
+    folded("Its coefficients, in the source's units", table)
+    loose, opposed = doubtful_signs(model)
+    doubts = [f"These tests do not fix the sign of {', '.join(loose)}."] * bool(loose)
+    doubts += [f"The sign of {', '.join(opposed)} is opposite to the source's."] * bool(opposed)
+    if doubts:
+        say(f"**{' '.join(doubts)}** Do not use this calibration to judge the effect of one input by itself.")

@@ -3,13 +3,12 @@
 from collections import defaultdict
 
 from swelllib._vocabulary import InputError
+from swelllib.reading._cells import is_number
 from swelllib.reading._convert import fold
-from swelllib.reading._formats.ags.groups import Record, read_groups
-from swelllib.reading._formats.ags.headings import HEADINGS, JOINED, TESTS, unit_of
+from swelllib.reading._formats.ags.groups import HEADINGS, JOINED, TESTS, Record, read_groups, unit_of
 from swelllib.reading._formats.ags.joins import ASSUMED, Result, Row, joined_rows, samples_in
 from swelllib.reading._formats.ags.series import add_swells, fractions
 from swelllib.reading._grid import Grid, Remarks, check_size, quoted, rows_text
-from swelllib.reading._numbers import is_number
 
 _ROWS = {"CONG": "CONG test", "LSWL": "LSWL test", "SAMP": "sample with index tests"}
 

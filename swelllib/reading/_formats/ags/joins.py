@@ -6,10 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from swelllib._vocabulary import mentions, without
-from swelllib.reading._formats.ags.groups import Record, by_identity
-from swelllib.reading._formats.ags.headings import QUANTITY, SAMPLE, SPECIMEN
+from swelllib.reading._cells import is_missing, is_number, value_of
+from swelllib.reading._formats.ags.groups import QUANTITY, SAMPLE, SPECIMEN, Record, by_identity
 from swelllib.reading._grid import Remarks, rows_text
-from swelllib.reading._numbers import is_missing, is_number, value_of
 
 ASSUMED = re.compile(r"#|\(?assumed\)?", re.IGNORECASE)
 _NONE = re.compile(r"0|(nil|no|non|not|natural|un\w+)\b", re.IGNORECASE)

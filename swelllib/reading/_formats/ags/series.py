@@ -4,10 +4,9 @@ import re
 from itertools import pairwise
 from math import inf, log
 
-from swelllib.reading._formats.ags.groups import Record, by_identity
-from swelllib.reading._formats.ags.headings import SPECIMEN
+from swelllib.reading._cells import value_of
+from swelllib.reading._formats.ags.groups import SPECIMEN, Record, by_identity
 from swelllib.reading._grid import Remarks, rows_text
-from swelllib.reading._numbers import value_of
 
 _SIEVES = {"CLAY": 0.002, "FINE": 0.063, "425": 0.425, "GRAV": 2}  # mm, as in the GRAG group
 _COBBLES = 63  # mm, where gravel ends
