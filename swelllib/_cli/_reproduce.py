@@ -1,44 +1,20 @@
 """The commands `reproduce` and `copy`."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import swelllib
 from swelllib import InputError
 from swelllib._cli._options import Columns, Constants, Sheet, Texts, argument, option
-from swelllib._running import TIMEOUT, NotebookError, collection, staging
+from swelllib._running import TIMEOUT, collection, staging
 
 if TYPE_CHECKING:
     from swelllib._site import Run
-
-
-def _run_with_progress(
-    workspace: Path,
-    jobs: int,
-    timeout: float,
-    notebooks: Sequence[Path],
-    parameters: Mapping[Path, Mapping[str, Any]],
-) -> dict[Path, NotebookError]:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
-    columns = ("Running notebooks", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, refresh_per_second=2) as progress:
-        task = progress.add_task("", total=len(notebooks))
-        return collection.run(
-            notebooks,
-            workspace,
-            jobs=jobs,
-            timeout=timeout,
-            parameters=parameters,
-            finished=lambda: progress.advance(task),
-        )
 
 
 def reproduce(
@@ -67,7 +43,7 @@ def reproduce(
     jobs = jobs or min(collection.cores(), 8)
     flags = {"--sheet": sheet, "--column": columns, "--set": constants}
     options = [word for flag, values in flags.items() for value in values or () for word in (flag, value)]
-    work: Callable[..., tuple[_site.Run, list[str]]]
+    work: Callable[..., _site.Run]
     if data is None:
         if options:
             raise InputError(f"{options[0]} says how to read a file: give one with --data.")
@@ -87,14 +63,14 @@ def reproduce(
     expected = {*collection.shipped(), *map(Path, ["index.html", *written])} - skipped
     with staging(out, "reproduce", expected=sorted(expected)) as workspace:
         collection.copy(workspace)
-        run, unjudged = work(workspace, run=partial(_run_with_progress, workspace, jobs, timeout))
-        for problem in [*run.failures.values(), *unjudged]:
+        run = work(workspace, jobs=jobs, timeout=timeout)
+        for problem in [*run.failures.values(), *run.unjudged]:
             print(problem, file=sys.stderr)
         print("Building the site", file=sys.stderr)
         _site.build(workspace, run, jobs=jobs)
     print("\n".join(_summary(run, len(notebooks))))
     print(f"Open {out.resolve() / 'index.html'}")
-    raise typer.Exit(1 if run.failures or unjudged else 0)
+    raise typer.Exit(1 if run.failures or run.unjudged else 0)
 
 
 def _summary(run: "Run", notebooks: int) -> Iterator[str]:
@@ -124,9 +100,7 @@ def _summary(run: "Run", notebooks: int) -> Iterator[str]:
 
 def copy(
     folder: Annotated[Path, argument("DIR", "Where the copy goes.")],
-    student: Annotated[
-        bool, typer.Option("--student", help="Leave out solutions and pages of answers.")
-    ] = False,
+    student: Annotated[bool, typer.Option("--student", help="Leave out all that holds answers.")] = False,
 ) -> None:
     """Copy the notebooks, data and manual, to edit. Never overwrites."""
     collection.copy(folder, student=student)

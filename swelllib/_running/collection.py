@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from queue import SimpleQueue
@@ -72,12 +72,14 @@ def run(
     jobs: int,
     parameters: Mapping[Path, Mapping[str, Any]] | None = None,
     timeout: float = TIMEOUT,
-    finished: Callable[[], None] = lambda: None,
 ) -> dict[Path, NotebookError]:
     """Execute `notebooks` in place in `workspace`, a `copy` of the collection; return the failures.
 
     `parameters` holds, for any of the notebooks, the values that replace its own.
     """
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
     from swelllib._running.kernels import Kernels
 
     providers = [Kernels(warm=len(notebooks) > jobs) for _ in range(min(jobs, len(notebooks)))]
@@ -101,9 +103,10 @@ def run(
     pool = ThreadPoolExecutor(jobs)
     try:
         runs = {notebook: pool.submit(run_one, notebook) for notebook in longest_first}
-        for done in as_completed(runs.values()):
-            done.result()
-            finished()
+        columns = ("Running notebooks", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as progress:
+            for done in progress.track(as_completed(runs.values()), len(runs)):
+                done.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for provider in providers:

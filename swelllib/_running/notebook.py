@@ -70,10 +70,10 @@ def _plain(value: Any) -> Any:
 def save(notebook: Any, output: Path, as_text: Callable[[Any], str]) -> None:
     """Write whole or not at all, and without timings or paths, so that equal runs give equal files."""
     notebook["metadata"] = _METADATA
-    for cell in notebook.cells:
-        cell.metadata.pop("papermill", None)
-        if not cell.metadata.get("tags"):
-            cell.metadata.pop("tags", None)
+    for cell in notebook["cells"]:
+        cell["metadata"].pop("papermill", None)
+        if not cell["metadata"].get("tags"):
+            cell["metadata"].pop("tags", None)
     partial = output.with_name(f".{output.name}.partial")
     partial.write_bytes(f"{as_text(notebook)}\n".encode(errors="backslashreplace"))
     partial.replace(output)

@@ -7,20 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
-    from nbformat import NotebookNode
 
 _LEFT_OUT = "notebook-only"  # the tag of a cell that the page omits
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(notebook: "NotebookNode", title: str) -> str:
+def page(notebook: dict[str, Any], title: str) -> str:
     """The prose and outputs of an executed notebook, without its code, as one self-contained page."""
     markdown, parts = _markdown(), []
-    for cell in notebook.cells:
-        if _LEFT_OUT in cell.metadata.get("tags", []):
+    for cell in notebook["cells"]:
+        if _LEFT_OUT in cell["metadata"].get("tags", []):
             continue
-        if cell.cell_type == "markdown":
-            parts.append(markdown.render(cell.source))
+        if cell["cell_type"] == "markdown":
+            parts.append(markdown.render(cell["source"]))
         parts += [_output(output, markdown) for output in cell.get("outputs", [])]
     # Other notebooks do not travel with the page, so a link to one keeps only its words.
     body = re.sub(r'<a href="(?!https?:|#)[^"]*">(.*?)</a>', r"\1", "\n".join(parts), flags=re.DOTALL)
@@ -55,12 +54,12 @@ def _markdown() -> "MarkdownIt":
     return MarkdownIt().enable("table").use(dollarmath_plugin, renderer=mathml, double_inline=True)
 
 
-def _output(output: "NotebookNode", markdown: "MarkdownIt") -> str:
+def _output(output: dict[str, Any], markdown: "MarkdownIt") -> str:
     data = output.get("data") or {"text/plain": output.get("text", "")}
     if "image/png" in data:
-        caption = output.metadata.get("swelllib", {}).get("caption", "A figure")
+        caption = output["metadata"].get("swelllib", {}).get("caption", "A figure")
         words = re.sub("<[^>]*>", "", markdown.renderInline(caption))
-        width = int(output.metadata.get("image/png", {}).get("width", 810))
+        width = int(output["metadata"].get("image/png", {}).get("width", 810))
         source = f"data:image/png;base64,{data['image/png'].strip()}"
         return f'<figure><img alt="{words}" width="{width}" src="{source}"></figure>'
     for kind in ("text/markdown", "text/html", "text/latex"):

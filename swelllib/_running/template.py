@@ -20,17 +20,7 @@ from swelllib._running.page import page
 from swelllib._running.processes import environment, kill
 
 FILES = ("results.json", "report.ipynb", "report.html")
-_INJECTED = "injected-parameters"  # papermill's tag, so that it replaces this cell in a later run
-
-
-class Node(dict[str, Any]):
-    """Part of a notebook, whose keys are also attributes, as in nbformat."""
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self[name]
-        except KeyError:
-            raise AttributeError(name) from None
+_TAG = "injected-parameters"  # papermill's tag, so that it replaces this cell in a later run
 
 
 def write_report(template: Path, data: Path, out: Path, parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,33 +39,33 @@ def write_report(template: Path, data: Path, out: Path, parameters: Mapping[str,
 
 def run_template(
     source: Path, output: Path, parameters: Mapping[str, Any], *, timeout: float = TIMEOUT
-) -> Any:
+) -> dict[str, Any]:
     """Run `source` in the folder of `output`, write the executed notebook there, and return it."""
-    notebook = json.loads(source.read_bytes(), object_hook=Node)
-    for cell in notebook.cells:
-        cell["source"] = "".join(cell.source)
-    _inject(notebook, checked(parameters, source))
-    code = {place: cell for place, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
-    replies, ending = _run([cell.source for cell in code.values()], output.parent, timeout)
+    notebook = json.loads(source.read_bytes())
+    cells = notebook["cells"] = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
+    tagged = ["parameters" in cell["metadata"].get("tags", []) for cell in cells]
+    cells.insert(tagged.index(True) + 1, _setting(checked(parameters, source)))
+    code = {place: cell for place, cell in enumerate(cells, 1) if cell["cell_type"] == "code"}
+    replies, ending = _run([cell["source"] for cell in code.values()], output.parent, timeout)
     for count, (place, cell) in enumerate(code.items(), 1):
         if count > len(replies):
             raise NotebookError(source, place, *ending)
-        cell.update(execution_count=count, outputs=json.loads(replies[count - 1], object_hook=Node))
-        for shown in cell.outputs:
-            if shown.output_type == "error":
-                raise NotebookError(source, place, shown.ename, shown.evalue)
+        cell.update(execution_count=count, outputs=json.loads(replies[count - 1]))
+        for shown in cell["outputs"]:
+            if shown["output_type"] == "error":
+                raise NotebookError(source, place, shown["ename"], shown["evalue"])
     save(notebook, output, partial(json.dumps, indent=1, sort_keys=True, ensure_ascii=False))
     return notebook
 
 
-def _inject(notebook: Node, values: Mapping[str, Any]) -> None:
+def _setting(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The cell that sets the parameters."""
+
     def literal(value: Any) -> str:
         return f"float('{value}')" if isinstance(value, float) and not math.isfinite(value) else repr(value)
 
     lines = ["# Parameters", *(f"{name} = {literal(value)}" for name, value in values.items())]
-    cell = Node(cell_type="code", id=_INJECTED, metadata=Node(tags=[_INJECTED]), source="\n".join(lines))
-    tagged = ["parameters" in other.metadata.get("tags", []) for other in notebook.cells]
-    notebook.cells.insert(tagged.index(True) + 1, cell)
+    return {"cell_type": "code", "id": _TAG, "metadata": {"tags": [_TAG]}, "source": "\n".join(lines)}
 
 
 def _run(sources: list[str], folder: Path, timeout: float) -> tuple[Sequence[str | bytes], tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Running notebooks for a site: on the papers' own tables, or on a user's."""
 
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,6 @@ from swelllib._running import NotebookError, collection, parameter_names
 from swelllib._vocabulary import NOTEBOOKS, InputError, locate, sentence
 from swelllib.claims import Conclusion, Findings
 from swelllib.reading import Reading
-
-Runner = Callable[[Sequence[Path], Mapping[Path, Mapping[str, Any]]], dict[Path, NotebookError]]
-"""Runs notebooks of the workspace, each with its parameters, and gives the failures."""
 
 
 @dataclass(frozen=True)
@@ -35,21 +32,22 @@ class Run:
 
     findings: Findings
     conclusions: Sequence[Conclusion]
+    unjudged: Sequence[str]  # a message for each other conclusion
     failures: Mapping[Path, NotebookError]
     partial: bool
     replication: Replication | None = None
 
 
-def reproduce(workspace: Path, notebooks: Sequence[Path], run: Runner) -> tuple[Run, list[str]]:
-    """Run `notebooks` in a copy of the collection. Also gives a message for each conclusion not judged."""
-    failures = run(notebooks, {})
+def reproduce(workspace: Path, notebooks: Sequence[Path], **limits: Any) -> Run:
+    """Run `notebooks` in a copy of the collection. The `limits` are the jobs and the timeout."""
+    failures = collection.run(notebooks, workspace, **limits)
     findings = _gathered(workspace, notebooks, failures)
     conclusions, unjudged = claims.review(findings.claims)
     claims.restate(workspace / "notebooks", conclusions)
     claims.write_table(workspace, "claims", findings.claims)
     claims.write_table(workspace, "conclusions", (conclusion.record() for conclusion in conclusions))
     claims.write_table(workspace, "coverage", findings.coverage)
-    return Run(findings, conclusions, failures, partial=len(notebooks) < len(collection.select())), unjudged
+    return Run(findings, conclusions, unjudged, failures, partial=len(notebooks) < len(collection.select()))
 
 
 def taking_tables(names: Sequence[str]) -> dict[Path, list[str]]:
@@ -69,11 +67,11 @@ def taking_tables(names: Sequence[str]) -> dict[Path, list[str]]:
 def replicate(
     workspace: Path,
     notebooks: Mapping[Path, Sequence[str]],
-    run: Runner,
     data: str,
     reading: Reading,
     options: Sequence[str],
-) -> tuple[Run, list[str]]:
+    **limits: Any,
+) -> Run:
     """As `reproduce`, with the file `data` for every table. `reading` is that file, read with `options`."""
     table = Path("table", reading.name)
     (workspace / table).parent.mkdir()
@@ -82,7 +80,8 @@ def replicate(
         table = table.with_name(f"{table.stem}-as-read.csv")
         (workspace / table).write_text(reading.to_csv(), encoding="utf-8")
     given = f"../../{table.as_posix()}"
-    stopped = run(list(notebooks), {path: dict.fromkeys(names, given) for path, names in notebooks.items()})
+    parameters = {path: dict.fromkeys(names, given) for path, names in notebooks.items()}
+    stopped = collection.run(list(notebooks), workspace, parameters=parameters, **limits)
     refusals = {
         path: _need(error.message, table.name)
         for path, error in stopped.items()
@@ -100,7 +99,7 @@ def replicate(
     claims.restate(workspace / "notebooks", conclusions)
     claims.write_table(workspace, "replication", (conclusion.record() for conclusion in conclusions))
     replication = Replication(reading, table, shlex.join(options), refusals, originals)
-    return Run(findings, conclusions, failures, partial=False, replication=replication), unjudged
+    return Run(findings, conclusions, unjudged, failures, partial=False, replication=replication)
 
 
 def _need(refusal: str, file: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import require_choice
 
 
 class Report:
@@ -15,6 +15,5 @@ class Report:
     def show(self, section: str, *about: Any) -> None:
         """Show a section in the notebook. A few are `about` something, such as one measured quantity."""
         sections = self._sections()
-        if section not in sections:
-            raise InputError(f"The report has no section '{section}'. Choose from: {', '.join(sections)}.")
+        require_choice("section", section, sections)
         sections[section](*about)
