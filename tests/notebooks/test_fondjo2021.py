@@ -11,6 +11,7 @@ import statsmodels.api as sm
 
 from swelllib import InputError, load, models
 from swelllib._vocabulary import DATA, NOTEBOOKS
+from swelllib.claims import stored_claims
 from swelllib.models import fondjo2021
 from swelllib.regression import rmse
 
@@ -207,3 +208,12 @@ def test_the_warnings_about_proportional_and_oversaturated_tests_stay_on_other_d
     assert "In 4 of the 6 soils, the pressures are a fixed multiple" in run.text
     assert "more water than their pores have room for: 13" in run.text
     assert not any(figure["headline"] for figure in run.figures.values())
+
+
+def test_the_note_on_fig_23_gives_the_correlation_without_the_last_term():
+    tests = load("fondjo2021_specimens")
+    side = -58.50 + 1.658 * np.log10(tests.matric_suction) - 0.1279 * tests.water_content
+    side += 0.5949 * tests.dry_unit_weight + 28.39 * np.log10(tests.plasticity_index)
+    side += 0.720 * tests.linear_shrinkage
+    squared = 100 * (10 ** np.sqrt(side)).corr(tests.swelling_pressure) ** 2
+    assert any(f"without the last term, {squared:.2f};" in note for note in stored_claims().note)
