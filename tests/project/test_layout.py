@@ -36,12 +36,8 @@ def imports_by_part():
                 yield part, path
 
 
-def test_a_package_is_used_through_its_init():
-    inside = [
-        (part, path)
-        for part, path in imports_by_part()
-        if any(name.startswith("_") and (LIBRARY / path[0]).is_dir() and path[2:] for name in path[1:2])
-    ]
+def test_no_part_imports_a_private_file_or_name_of_another():
+    inside = [(part, path) for part, path in imports_by_part() if any(name[0] == "_" for name in path[1:])]
     assert inside == []
 
 
