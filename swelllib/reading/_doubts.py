@@ -20,30 +20,7 @@ _LIGHTEST_GRAINS, _HEAVIEST_GRAINS = 2.5, 2.9  # the likely specific gravities
 _OVERFILLED = "The water overfills the pores for any likely specific gravity"
 _GAP = 3  # the ratio between neighbouring values that parts them
 _CODES = (999, 9999, 99999)
-_LOADS = "vertical_stress confining_pressure overburden_pressure"
-# Values so common that they surprise in no company. For a quantity that is not listed there are none.
-_COMMON = {
-    name: bounds
-    for names, bounds in {
-        "swelling_strain volumetric_strain": (0, 15),
-        "swelling_pressure": (0, 500),
-        _LOADS: (0, 200),
-        "suction suction_change total_suction matric_suction osmotic_suction": (0, 30_000),
-        "preconsolidation_pressure": (0, 10_000),
-        "depth top_depth bottom_depth": (0, 10),
-        "thickness": (0, 6),
-        "water_content volumetric_water_content optimum_water_content plastic_limit": (5, 60),
-        "liquid_limit": (15, 120),
-        "plasticity_index": (1, 80),
-        "fines passing_425 saturation": (15, 110),
-        "clay_fraction": (1, 100),
-        "gravel retained_425 montmorillonite_content": (0, 100),
-        "linear_shrinkage shrink_swell_index": (0, 25),
-        "activity free_swell_ratio": (0, 3),
-        "void_ratio": (0.2, 2),
-    }.items()
-    for name in names.split()
-}
+_LOADS = ("vertical_stress", "confining_pressure", "overburden_pressure")
 
 
 class Relation(NamedTuple):
@@ -208,7 +185,7 @@ def _far(column: Column) -> Mask:
     distinct = np.unique(sizes[sizes > 0])
     if not len(distinct):
         return sizes > 0
-    low, high = _COMMON.get(column.name, (inf, inf))
+    low, high = QUANTITIES[column.name].common
     # The rest is the largest group. Of two as large, it is the one with common values.
     groups = np.split(distinct, np.flatnonzero(distinct[1:] >= _GAP * distinct[:-1]) + 1)
     rest = max(groups, key=lambda group: (len(group), ((low <= group) & (group <= high)).any()))

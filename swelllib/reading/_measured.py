@@ -11,16 +11,9 @@ from swelllib.reading._convert import Floats, converter, fold
 from swelllib.reading._grid import Stored, quoted
 from swelllib.reading._identify import likely_unit, option_for, or_keep
 
-# A column of percentages that never exceeds this is more likely a column of fractions.
-_FRACTIONS_UP_TO = {"water_content": 1.5, "optimum_water_content": 1, "saturation": 1.5, "liquid_limit": 7}
-_FRACTIONS_UP_TO |= {"plastic_limit": 1.5, "plasticity_index": 1, "clay_fraction": 1, "fines": 1}
-_FRACTIONS_UP_TO |= {"volumetric_water_content": 1, "passing_425": 1}
 _FOOTNOTED = r"[#*†‡ ]*(.{1,30}?)[#*†‡¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵃᵇᶜ ]*"  # an assumed or doubtful value, as in 2.70* or #2.70
 _SETTLEMENT = r"\((\d[^()]*)\)|(\d.*)-"  # (0.4) or 0.4- among swells. Left empty, it would bias the rest
 _CODES = (-99, -999, -9999)
-_OFTEN_ALL_ZERO = {"vertical_stress", "confining_pressure", "overburden_pressure"}
-_OFTEN_ALL_ZERO |= {"gravel", "retained_425", "plasticity_index"}
-_OFTEN_ALL_ZERO |= {"suction_change", "osmotic_suction", "montmorillonite_content", "depth", "top_depth"}
 
 
 def measured(cells: Cells, quantity: Quantity) -> Column:
@@ -91,7 +84,7 @@ def _codes(cells: Cells, quantity: Quantity, numbers: Floats) -> Mask:
         cells.warn(cells.rows[codes], f"left empty, since {numbers[codes][0]:g} here means not measured.")
     zero &= ~codes
     only_zeros = zero.sum() > (0 if standard else 1) and not np.nan_to_num(numbers[~codes]).any()
-    if only_zeros and quantity.name not in _OFTEN_ALL_ZERO and not cells.given_name:
+    if only_zeros and quantity.zero != "usual" and not cells.given_name:
         cells.grid.remarks.warn(
             f"Column {quoted(cells.header)} holds only zeros, which are taken to mean not measured. "
             f"If they were measured, add {option_for(cells, quantity)}."
@@ -136,7 +129,7 @@ def _unmarked(cells: Cells, pattern: str, sign: str) -> Cells:
 
 def _percent_or_fraction(cells: Cells, quantity: Quantity, unit: str | None, numbers: Floats) -> str:
     plain = np.where(cells.percent, np.nan, np.abs(numbers))
-    limit = _FRACTIONS_UP_TO.get(quantity.name, 1 if "strain" in quantity.name and unit != "%" else 0)
+    limit = 1 if "strain" in quantity.name and unit != "%" else quantity.fraction
     small = (plain > 0) & (plain <= limit)
     if small.any() and not (plain > limit).any():
         if unit not in (None, "%"):

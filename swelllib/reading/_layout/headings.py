@@ -3,17 +3,12 @@
 import re
 from itertools import zip_longest
 
-from swelllib._vocabulary import is_hole_name, is_one_of, label_kind, mentions
+from swelllib._vocabulary import QUANTITIES, is_hole_name, is_one_of, label_kind, mentions
 from swelllib.reading._cells import is_measurement, is_missing, is_number
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
 from swelllib.reading._grid import Edge
 from swelllib.reading._headers import case_in, is_known, meanings, named_by, split, stem
 
-# These belong to one specimen in one test. The other quantities belong to the soil, whatever the test.
-_OF_A_SPECIMEN = {"water_content", "volumetric_water_content", "saturation", "specimen_height"}
-_OF_A_SPECIMEN |= {"void_ratio", "swollen_void_ratio", "dry_unit_weight", "bulk_unit_weight"}
-_OF_A_SPECIMEN |= {"swelling_strain", "volumetric_strain", "swelling_pressure", "vertical_stress"}
-_OF_A_SPECIMEN |= {"confining_pressure", "suction", "total_suction", "matric_suction"}
 _OF_COMPACTION = {"optimum_water_content", "max_dry_unit_weight"}
 
 
@@ -128,7 +123,7 @@ def _matters(heading: str, below: str, is_group: bool, is_own: bool) -> bool:
     units = {fold(split(header, raw=False)[1] or "") for header in (heading, below)} - {""}
     if is_own and len(units) == 2 and quantities and above and not quantities & above:
         return True  # two whole headers that contradict each other
-    if quantities and not quantities & _OF_A_SPECIMEN:
+    if quantities and not any(QUANTITIES[name].of_specimen for name in quantities):
         return False
     is_unknown = not (is_known(heading) or mentions(heading, "harmless", "initial"))
     return (is_group and bool(quantities) and is_unknown) or mentions(heading, "other_test", "remoulded")
