@@ -10,6 +10,7 @@ from swelllib._vocabulary._spellings import (
     is_one_of,
     key,
     label_columns,
+    label_key,
     label_kind,
     mentions,
     spellings,

@@ -152,6 +152,16 @@ def is_hole_name(text: str) -> bool:
     return label is not None and _KINDS[label[1]] == "site"
 
 
+def label_key(label: str) -> str:
+    """What the ways of writing one hole's or sample's name have in common.
+
+    >>> label_key("bh-01") == label_key("BH1"), label_key("BH1-1") == label_key("BH11")
+    (True, False)
+    """
+    parts = re.findall(r"\d+(?:\.\d+)?|[^\W\d_]|['′+]", unicodedata.normalize("NFKC", label).casefold())
+    return " ".join(part.lstrip("0") or "0" for part in parts)
+
+
 def _labels(table: Iterable[object]) -> list[tuple[int, str, str]]:
     return sorted((*label, str(name)) for name in table if (label := label_kind(str(name))))
 

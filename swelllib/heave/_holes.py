@@ -6,7 +6,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, is_hole_name, label_columns, label_kind, listed
+from swelllib._vocabulary import QUANTITIES, is_hole_name, label_columns, label_key, label_kind, listed
 from swelllib.heave._ground import TOUCHING
 
 _START = re.compile(r"[^\W\d]+[-_ ]?\d+([a-z](?![a-z\d]))?", re.IGNORECASE)  # the TP2A of "TP2A/U1"
@@ -40,8 +40,7 @@ def _names(cells: Iterable[object]) -> list[str]:
     names = ["(no name)"]
     for cell in cells:
         text = "" if pd.isna(cell) else str(cell).strip().removesuffix(".0")
-        alike = re.sub(r"(?<=[a-z])[-_ ]*0*(?=\d)", "", text.casefold())
-        names.append(spelt.setdefault(alike, text) or names[-1])
+        names.append(spelt.setdefault(label_key(text) or text, text) or names[-1])
     return names[1:]
 
 

@@ -12,10 +12,10 @@ import pandas as pd
 
 from swelllib._vocabulary import QUANTITIES, InputError, listed, mentions, words
 from swelllib.heave._ground import GEOMETRY, layers_of
+from swelllib.reading import depths_of
 
 TEST = ("swelling_strain", "vertical_stress", "swelling_pressure")
 WEIGHTS = ("dry_unit_weight", "bulk_unit_weight")
-_RANGE = r"^(?P<top_depth>\d*\.?\d+)[^\d.]{1,6}(?P<bottom_depth>\d*\.?\d+) ?m?$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,23 +149,13 @@ def _places(rows: pd.DataFrame) -> pd.DataFrame:
     except InputError:  # then they are samples, not layers from the surface down
         if given.top_depth.isna().all() and given.thickness.notna().any():
             raise
-    given = given.fillna(_written_ranges(rows, given.depth))
+    given = given.fillna(depths_of(rows))
     tops = given.top_depth.fillna(given.depth).fillna(given.bottom_depth)
     # A row with nothing but a swell test is another load on the sample above it.
     measured = rows[[name for name in rows if name in QUANTITIES and name not in TEST]]
     tops = tops.mask(measured.isna().all(axis="columns"), tops.ffill())
     bottoms = given.bottom_depth.fillna(tops + given.thickness).fillna(tops)
     return pd.DataFrame({"top": tops, "bottom": bottoms, "key": tops.round(2)})
-
-
-def _written_ranges(rows: pd.DataFrame, middles: pd.Series) -> pd.DataFrame:
-    """The ends of depths written as "0.5-3.0", which the reader keeps as text beside their `middles`."""
-    for _, cells in rows.select_dtypes(exclude="number").items():
-        ends = cells.astype(str).str.replace(",", ".").str.extract(_RANGE).astype(float)
-        for metres in (1, 0.3048, 0.01):  # in a metre, a foot and a centimetre
-            if (fits := (metres * ends.mean(axis="columns") - middles).abs() < 1e-6).any():
-                return metres * ends[fits]
-    return pd.DataFrame()
 
 
 def layers_around(samples: list[Sample], active_depth: float) -> list[Layer]:

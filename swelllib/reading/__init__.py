@@ -26,6 +26,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import DATA, QUANTITIES, InputError, concerning, csv_text, locate, words
+from swelllib.reading._columns import depths_of
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
 from swelllib.reading._formats import content_of, grids_of

@@ -1,6 +1,7 @@
 """A column of the finished table, and the columns that are kept as they were written."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +12,10 @@ from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, ungu
 from swelllib.reading._cells import BOUND, KEEP, Cells, Mask, is_missing, value_of
 from swelllib.reading._convert import Floats, converter, rounded
 from swelllib.reading._grid import Remarks, quoted, rows_text
+from swelllib.reading._headers import meanings
 from swelllib.reading._identify import ASIDE
 
+DEPTHS = ["depth", "top_depth", "bottom_depth"]
 _RANGE = re.compile(r"([\d.,]+) ?m?(?: ?(?:[-–—~～/]|to|a|à) ?([\d.,]+) ?m?)?")
 
 
@@ -62,8 +65,7 @@ def bounds(cells: Cells, quantity: Quantity) -> Column | None:
 
 def middle_depths(cells: Cells) -> Column | None:
     """The depths of a column that has ranges such as 1.0-1.5, each taken at its middle."""
-    ranges = map(_RANGE.fullmatch, cells.texts)
-    middles = np.array([sum(map(value_of, ends.groups(ends[1]))) / 2 if ends else np.nan for ends in ranges])
+    middles = _ends(cells.texts).mean(axis=1)
     convert = converter(cells.unit or "", depth := QUANTITIES["depth"])
     if not convert or np.isnan(middles).all() or depth.excludes(values := convert(rounded(middles))).any():
         return None
@@ -74,6 +76,24 @@ def middle_depths(cells: Cells) -> Column | None:
     if lost := [at for at in gaps if not is_missing(cells.texts[at])]:
         cells.warn(cells.rows[lost], f"a cell such as {quoted(cells.texts[lost[0]])} gives no depth.")
     return Column(depth.name, values, "derived", depth.unit, formula="the middle of the range")
+
+
+def depths_of(table: pd.DataFrame) -> pd.DataFrame:
+    """The `DEPTHS` of a finished table, with the ends of the ranges that it has as text."""
+    given = table.reindex(columns=DEPTHS)
+    for name, cells in table.select_dtypes(exclude="number").items():
+        ends = pd.DataFrame(_ends(cells), table.index, DEPTHS[1:])
+        for metres in (1, 0.3048, 0.01, 0.001):  # the text has lost its unit, which the middles still show
+            apart = (metres * ends.mean(axis="columns") - given["depth"]).abs().dropna()
+            if (apart < 1e-6).all() and (len(apart) or meanings(str(name)) == {"depth"}):
+                given = given.fillna(metres * ends)
+    return given
+
+
+def _ends(texts: Iterable[object]) -> Floats:
+    """The top and the bottom of each range. A lone number is both."""
+    found = (_RANGE.fullmatch(str(text)) for text in texts)
+    return np.array([[*map(value_of, ends.groups(ends[1]))] if ends else [np.nan] * 2 for ends in found])
 
 
 def kept(cells: Cells, raw: bool) -> Column:

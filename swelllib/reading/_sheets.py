@@ -1,6 +1,5 @@
 """Several sheets as one table: those with the same columns stacked, and the others joined by sample."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -13,17 +12,14 @@ from swelllib._vocabulary import (
     InputError,
     hole_column,
     is_hole_name,
-    key,
     label_columns,
+    label_key,
     label_kind,
     mentions,
 )
-from swelllib.reading._cells import value_of
-from swelllib.reading._columns import Column, Table
+from swelllib.reading._columns import DEPTHS, Column, Table, depths_of
 from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
-from swelllib.reading._headers import meanings
 
-_DEPTHS = ["depth", "top_depth", "bottom_depth"]
 _SAMPLE_LENGTH = 1.0  # m; specimens of one sample lie no further apart
 
 
@@ -67,7 +63,7 @@ def _remarks_of(sheets: dict[str, Table]) -> Remarks:
 
 def _measured(table: Table) -> frozenset[str]:
     """What a sheet measures: its quantities or, if none was recognised, its columns of numbers."""
-    read = {name for name, column in table.columns.items() if column.origin == "read"} - {*_DEPTHS}
+    read = {name for name, column in table.columns.items() if column.origin == "read"} - {*DEPTHS}
     return frozenset(read or (name for name, c in table.columns.items() if c.values.dtype.kind in "if"))
 
 
@@ -109,15 +105,12 @@ def _text(value: object) -> str | None:
 
 
 def _keys(table: pd.DataFrame, labels: list[str | None]) -> pd.DataFrame:
-    """Each row's hole, sample and depth, as far as the sheet has them. BH-01 is the same as bh1."""
+    """Each row's hole, sample and depth, as far as the sheet has them."""
     keys = table.reindex(columns=labels).set_axis(["hole", "sample"], axis="columns")
-    keys = keys.map(lambda cell: re.sub(r"(?<!\d)0+(?=\d)", "", key(_text(cell) or "")) or None)
-    depth, top, bottom = (table.reindex(columns=_DEPTHS)[name] for name in _DEPTHS)
-    for name in table.select_dtypes(exclude="number"):
-        if meanings(name) == {"depth"}:  # ranges such as 1.0-1.5
-            top = top.fillna(table[name].str.extract(r"([\d.,]+)")[0].map(value_of, na_action="ignore"))
+    keys = keys.map(lambda cell: label_key(_text(cell) or "") or None)
+    depth, top, bottom = (column for _, column in depths_of(table).items())
     keys["depth"] = depth.fillna((top + bottom) / 2).round(2)
-    keys["top"] = top.fillna(depth).astype(float).round(2)
+    keys["top"] = top.fillna(depth).round(2)
     return keys.dropna(axis="columns", how="all")
 
 
@@ -147,7 +140,7 @@ def _joined(table: pd.DataFrame, other: pd.DataFrame, name: str, remarks: Remark
         )
     partners = _partners(own_keys, other_keys, shared)
     added = other.loc[partners].set_axis(partners.index)
-    own, others = (set(sheet) & set(QUANTITIES) - set(_DEPTHS) for sheet in (table, other))
+    own, others = (set(sheet) & set(QUANTITIES) - set(DEPTHS) for sheet in (table, other))
     both = sorted(own & others)
     given = table.loc[added.index, both]
     differs = (given - added[both]).abs() > 0.02 * given.abs()

@@ -157,6 +157,11 @@ def test_depths_written_as_ranges_keep_their_ends(saved, unit, metres):
     assert found["heave_mm"] == by_hand(*layers, inert_layers=[1])
 
 
+def test_a_label_is_no_range_because_one_depth_is_its_middle(saved):
+    found = saved(f"Sample,Depth (m),{SOIL}\n1-1,0.3,68,25,20,1.6\n1-2,1.5,71,26,24,1.55")
+    assert found["heave_mm"] == by_hand([0.9, 68, 25, 20, 1.6], [0.6, 71, 26, 24, 1.55])
+
+
 def test_rows_at_one_depth_are_one_sample_whose_test_is_that_nearest_the_grounds_stress(saved):
     rows = "A,1,68,25,21,,,,200\nA,1,,,23,1.6,100,1.5,\nA,1,,,,1.6,25,4,\nA,,,,,,5,7,"
     found = saved(f"Hole,Depth (m),{SOIL},{TEST}\n{rows}", active_depth=2)

@@ -50,6 +50,10 @@ def reads(book):
         "Hole,Test,Depth (mm),Swell (%)|BH2,1,500,2|BH1,2,500,6",
         "Hole,Depth (m),Swell (%)|BH2,0.5-0.95,2|BH1,0.50 - 0.95,6",
         "Hole,From (m),To (m),Swell (%)|BH2,0.5,0.95,2|BH1,0.5,0.95,6",
+        "Hole,From (m),To (m),Swell (%)|BH2,0.25,0.75,2|BH1,0.25,0.75,6",
+        "Hole,Sample,Depth (ft),Swell (%)|BH2,U1,2-3,2|BH1,U1,2-3,6",
+        "Hole,depth (m),Swell (%)|BH2,0.5-0.95,2|BH1,0.5-0.95,6",
+        "Hole,Depth,Swell (%)|BH2,0.5-0.95,2|BH1,0.5-0.95,6",
     ],
 )
 @pytest.mark.parametrize("order", [("Index", "Swell"), ("Swell", "Index")])
@@ -79,6 +83,18 @@ def test_a_test_with_no_sure_sample_keeps_a_row_of_its_own(reads, swells):
     table, warnings = reads({"Index": INDEX, "Swell": swells})
     assert (table["swelling_strain"], table["liquid_limit"]) == ([GAP, GAP, GAP, 6], [68, 71, 55, GAP])
     assert "row 2002" in warnings
+
+
+@pytest.mark.parametrize(
+    ("index", "swells"),
+    [
+        ("Hole,Depth (m),LL|BH11,1,68", "Hole,Depth (m),Swell (%)|BH1-1,1,6"),
+        ("Sample,LL|U1,68", "Hole,Sample,Swell (%)|BH1,U1,6|BH2,U1,3"),
+    ],
+)
+def test_limits_are_not_given_to_a_test_of_another_hole(reads, index, swells):
+    table, _ = reads({"Index": index, "Swell": swells})
+    assert table["swelling_strain"][table["liquid_limit"].index(68)] == GAP
 
 
 def test_the_tests_own_value_comes_first_and_a_difference_is_named(reads):
