@@ -112,9 +112,7 @@ def read(
         columns=pd.DataFrame({about: [getattr(column, about) for column in found] for about in described}),
         remarks=list(dict.fromkeys(table.remarks)),
         _samples=partial(read, path, sheet=more, columns=columns, constants=constants) if more else None,
-        doubts={
-            name: table.rows[table.doubts[name]].tolist() for name in table.columns if name in table.doubts
-        },
+        doubts={c.name: table.rows[c.doubted].tolist() for c in found if np.any(c.doubted)},
     )
 
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, unguard
-from swelllib.reading._cells import BOUND, KEEP, Cells, Mask, is_missing, value_of
+from swelllib.reading._cells import BOUND, KEEP, Cells, is_missing, value_of
 from swelllib.reading._convert import Floats, converter, rounded
 from swelllib.reading._grid import Remarks, quoted, rows_text
 from swelllib.reading._headers import meanings
@@ -31,6 +31,7 @@ class Column:
     written_unit: str = ""
     formula: str = ""
     cells: Cells | None = None
+    doubted: Any = False  # which values are used although a warning puts them in doubt
 
     def places(self, rows: pd.Index) -> str:
         """Where the values of `rows` stand in the file."""
@@ -45,10 +46,6 @@ class Table:
     rows: pd.Index
     remarks: Remarks
     standard: bool = False  # as in `Grid`
-    doubts: dict[str, Mask] = field(default_factory=dict)  # the values that are doubted, but used
-
-    def doubt(self, column: Column, rows: Mask) -> None:
-        self.doubts[column.name] = self.doubts.get(column.name, False) | rows
 
 
 def bounds(cells: Cells, quantity: Quantity) -> Column | None:

@@ -138,7 +138,7 @@ def name_doubtful(table: Table) -> None:
             where, values = about[0].places(table.rows[wrong]), _values(relation, table, wrong)
             table.remarks.warn(f"{relation.fault} in {where}{values}. {relation.advice}")
             for column in about:
-                table.doubt(column, wrong)
+                column.doubted |= wrong
 
 
 def _columns(relation: Relation, table: Table) -> list[Column]:
@@ -171,7 +171,7 @@ def name_far_values(table: Table) -> None:
         if column.origin == "read" and (far := _far(column)).any():
             rest = column.values[~far & ~np.isnan(column.values)]
             others = f" ({rest.min():.4g} to {rest.max():.4g})" if len(set(rest)) > 1 else ""
-            table.doubt(column, far)
+            column.doubted |= far
             table.remarks.warn(
                 f"Column {quoted(column.header)}, {column.places(table.rows[far])}: "
                 f"{f'{column.values[far][0]:g} {column.unit}'.strip()} is far from the rest of the column"

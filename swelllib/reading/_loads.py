@@ -38,7 +38,7 @@ def unfold(table: Table, unfolded: list[tuple[float | str, Column]]) -> None:
     source, which = np.nonzero(tested)
     columns, rows = table.columns, table.rows[source]
     for name, column in columns.items():
-        column.values = column.values[source]
+        column.values, column.doubted = column.values[source], np.resize(column.doubted, len(tested))[source]
         if name in RESULTS:  # repeated, it would count as several tests
             column.values[np.diff(source, prepend=-1) == 0] = np.nan
     headers = "; ".join(column.header for _, column in unfolded)
@@ -49,7 +49,8 @@ def unfold(table: Table, unfolded: list[tuple[float | str, Column]]) -> None:
     else:
         columns["soil"] = Column("soil", pd.array(cases, dtype="str"), header=headers)
     result = unfolded[0][1].name
-    columns[result] = replace(unfolded[0][1], header=headers, values=values)
+    doubted = np.column_stack([column.doubted for _, column in unfolded])[source, which]
+    columns[result] = replace(unfolded[0][1], header=headers, values=values, doubted=doubted)
     about = "{} as {} under {:.4g} kPa" if by_load else "{} as {} of {}"
     each = (about.format(quoted(column.header), result, case) for case, column in unfolded)
     said = f"Read {', '.join(each)}."

@@ -33,17 +33,19 @@ def measured(cells: Cells, quantity: Quantity) -> Column:
     empty = {row: text for row, text in empty.items() if text and not is_one_of(text, "non_plastic")}
     if gaps := [row for row in empty if row not in cells.words]:
         cells.grid.remarks.note(f"Column {cells.where(gaps)}: {quoted(empty[gaps[0]])} is read as no value.")
-    _name_typed_text(cells, values)
-    return Column(quantity.name, values, "read", quantity.unit, cells.header, written or "", cells=cells)
+    column = Column(quantity.name, values, "read", quantity.unit, cells.header, written or "", cells=cells)
+    column.doubted = _typed_text(cells, values)
+    return column
 
 
-def _name_typed_text(cells: Cells, values: Floats) -> None:
+def _typed_text(cells: Cells, values: Floats) -> Mask:
     """A spreadsheet keeps 4.6 with a raised 1 as the text 4.61, among cells that it keeps as numbers."""
     stored = np.array([isinstance(text, Stored) for text in cells.texts])
-    typed = ~stored & ~np.isnan(values) & ~cells.percent & ~cells.rows.isin(list(cells.own_units))
-    if 0 < typed.sum() <= stored.sum():
+    typed: Mask = ~stored & ~np.isnan(values) & ~cells.percent & ~cells.rows.isin(list(cells.own_units))
+    if (typed := typed & (typed.sum() <= stored.sum())).any():
         said = f"{quoted(cells.texts[typed.argmax()])} is text among numbers, and is used as it stands."
         cells.warn(cells.rows[typed], f"{said} Is its last digit the mark of a footnote?")
+    return typed
 
 
 def _converted(cells: Cells, quantity: Quantity, unit: str | None, numbers: Floats) -> Floats:

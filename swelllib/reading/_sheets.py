@@ -50,6 +50,7 @@ def combined(sheets: dict[str, Table], raw: bool) -> Table:
     for name, column in columns.items():
         values = whole[name]  # a label may be 7 in one sheet, and 7A in another
         column.values = values.to_numpy() if values.dtype.kind in "if" else pd.array(values.map(_text), "str")
+        column.doubted = ((whole.get(f"{name}?") == 1) & values.notna()).to_numpy(copy=True)
     return Table(columns, whole.index.rename("row"), remarks)
 
 
@@ -97,6 +98,8 @@ def _named_alike(table: Table, columns: dict[str, Column], sheet: str) -> dict[s
             name = f"{name} {sheet}"
         columns.setdefault(name, replace(column, name=name, cells=None))
         values[name] = column.values
+        if column.origin == "read":  # a doubt goes wherever its value goes
+            values[f"{name}?"] = np.where(np.isnan(column.values), np.nan, column.doubted)
     return values
 
 

@@ -73,9 +73,9 @@ def test_a_footnote_digit_shows_as_text_among_a_workbooks_numbers(tmp_path):
     for row in (["LL", "Swell (%)"], ["68", 6.8], ["71", "4.61"], ["69", 2.7]):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
-    assert re.match(
-        r"Column 'Swell .%.', row 3: '4.61' is text[^:]*$", warnings_of(read(tmp_path / "a.xlsx"))
-    )
+    reading = read(tmp_path / "a.xlsx")
+    assert re.match(r"Column 'Swell .%.', row 3: '4.61' is text[^:]*$", warnings_of(reading))
+    assert reading.doubts == {"swelling_strain": [3]}
 
 
 @pytest.mark.parametrize(

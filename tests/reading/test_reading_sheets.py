@@ -177,6 +177,13 @@ def test_the_refusal_of_several_sheets_offers_them_together(book):
     assert read(path, sheet=["BH 2", "bh 2"]).table.index.tolist() == [2, 3]
 
 
+def test_a_doubt_about_a_footnote_follows_its_value_into_each_test(book):
+    swells = "Hole,Sample,Swell at 7 kPa (%),Swell at 25 kPa (%)|BH1,U1,6,4|BH1,D2,5, 3.1|BH2,U1,3,1"
+    path = book({"Index": INDEX.replace("68", " 68"), "Swell": swells})
+    doubts = read(path, sheet=["Index", "Swell"]).doubts
+    assert doubts == {"liquid_limit": [2002.1, 2002.2], "swelling_strain": [2003.2]}
+
+
 def test_a_doubt_has_the_row_of_its_sheet(book):
     path = book({"BH1": HOLE, "BH2": HOLE.replace("71", "711")})
     assert read(path, sheet=["BH1", "BH2"]).doubts == {"liquid_limit": [2003]}
