@@ -11,6 +11,8 @@ def figures(value: float, digits: int = 3) -> str:
 
     >>> figures(-12345.6), figures(0.04449, 2)
     ('−12,300', '0.044')
+    >>> figures(inf), figures(inf - inf)
+    ('∞', '')
     """
     if not isfinite(value):
         return {inf: "∞", -inf: "−∞"}.get(value, "")

@@ -165,11 +165,10 @@ def _warnings(rows: pd.DataFrame, samples: list[Sample], layers: list[Layer], de
         found.append(f"There is no depth in {rows_of(lost)}, so the results there are not used.")
     if not samples[0].hole:
         found += signs_of_holes(rows)
-    elif (column := hole_column(rows)) and len(blank := rows.index[rows[column].isna()]) not in (
-        0,
-        len(rows),
-    ):
-        found.append(f"The hole above is assumed for {rows_of(blank)}, where none is named.")
+    elif (column := hole_column(rows)) and 0 < (blank := rows[column].isna()).sum() < len(rows):
+        found.append(
+            f"The hole above is assumed for {rows_of(list(rows.index[blank]))}, where none is named."
+        )
     base, end = design.founding_depth, design.active_depth or inf
     reaches = [
         max(layer.sample.top - max(layer.top, base), min(layer.bottom, end) - layer.sample.bottom)

@@ -22,7 +22,6 @@ _WITH_UNIT = re.compile(r"([-+−]?\d[\d.,' ]{0,20}?)\s*([A-Za-z].{0,12})")
 _SIGNS = str.maketrans("−–‐‑－．，\u00a0\u202f\u2009’", "-----.,   '")
 _DECIMAL = r"[-+]?(?:\d+(?:{0}\d*)?|{0}\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}([{1} '])(?:\d{{3}}\1)*\d{{3}}(?:{0}\d*)?"
-_PLAIN = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d+(?:\.\d+)?")
 _WITH_POINT = re.compile(f"{_DECIMAL}|{_GROUPED}".format(r"\.", ","))
 _WITH_COMMA = re.compile(f"{_DECIMAL}|{_GROUPED}".format(",", "."))
 _AS_POINT, _AS_COMMA = str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")
@@ -37,8 +36,6 @@ def readings(cell: str) -> tuple[float, float]:
     >>> readings("1,234"), readings("−1,5 %")
     ((1234.0, 1.234), (nan, -1.5))
     """
-    if _PLAIN.fullmatch(cell):  # most cells, and so worth a short cut
-        return (value := float(cell)), value if isinstance(cell, Stored) or "." not in cell else nan
     text = cell.removesuffix("%").rstrip()
     if isinstance(cell, Stored):
         return float(text), float(text)

@@ -65,10 +65,7 @@ def _converted(cells: Cells, quantity: Quantity, unit: str | None, numbers: Floa
         from_own = converter(own_unit, quantity)
         values = np.where(here, from_own(numbers) if from_own else np.nan, values)
         if not from_own:
-            fault = f"{cells.where(cells.rows[here])}: {quantity.name} cannot be in {own_unit}"
-            if is_most(here, given) and cells.grid.standard is None:
-                raise InputError(f"column {fault}. Correct the file, {or_keep(cells)}")
-            cells.grid.remarks.warn(f"Column {fault}. Left empty.")
+            cells.warn(cells.rows[here], f"left empty, since {quantity.name} cannot be in {own_unit}.")
     if cells.own_units and not cells.unit and (bare := given & ~cells.rows.isin(list(own))).any():
         cells.warn(cells.rows[bare], f"with no unit, taken as {unit}.")
     return values

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, require_choice
 from swelllib.reading._cells import KEEP, Cells, readings
 from swelllib.reading._convert import converter
 from swelllib.reading._grid import quoted
@@ -57,16 +57,12 @@ def correct(sheets: Collection[list[Cells]], wanted: list[Correction]) -> None:
 
 
 def _headed(header: str, sheet: list[Cells]) -> list[Cells]:
-    """The one column, if any, that `header` names: with or without its unit, or as #3."""
-    found = (
+    """The columns that `header` names: with or without its unit, or as #3."""
+    return (
         [c for c in sheet if header == c.header]
         or [c for c in sheet if header in (c.name, f"#{c.at}")]
         or [c for c in sheet if key(header) in map(key, (c.header, c.name, f"#{c.at}"))]
     )
-    if len(found) > 1:
-        choices = " or ".join(f"'#{cells.at}'" for cells in found)
-        raise InputError(f"{quoted(header)} heads several columns. In --column write {choices}.")
-    return found
 
 
 def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, str]], set[str]]:
@@ -77,8 +73,7 @@ def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, 
         where = f"--set {quoted(option)}"
         name, _, given = (part.strip() for part in option.partition("="))
         if name == "decimal_mark":
-            if given not in ("point", "comma"):
-                raise InputError(f"{where}: the decimal mark is 'point' or 'comma'.")
+            require_choice("decimal_mark", given, ("point", "comma"))
             marks = {given}
             continue
         parts = re.fullmatch(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*\[?(.*?)\]?", given)
@@ -88,8 +83,6 @@ def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, 
         if not raw:
             quantity = _quantity(name, where)
             name, value = quantity.name, _standard(value, unit, quantity, where)
-        if name in constants:
-            raise InputError(f"--set is given twice for {name}.")
         constants[name] = value, unit
     return constants, marks
 

@@ -154,10 +154,8 @@ class _Sheet:
         return True
 
     def _add(self, column: Column, at: int) -> None:
-        if (name := column.name) in self.columns:
-            column.name = f"{name}_{at}"
-            while column.name in self.columns:
-                column.name += "_"
+        while (name := column.name) in self.columns:
+            column.name += f"_{at}"
             self.remarks.warn(
                 f"Two columns are named {quoted(name)}; the later one becomes {quoted(column.name)}."
             )

@@ -215,6 +215,50 @@ def test_holes_that_are_not_named_are_suspected(saved):
     assert "If column 'Sample' names holes" in saved(f"Sample,Depth (m),{SOIL}\n{rows}")["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"{SOIL}\n68,25,20,1.6", "There are no depths"),
+        (f"Hole,From (m),To (m),{SOIL}\nA,2,1,68,25,20,1.6", "A: Row 2 has its base at 1 m, above its top"),
+        (f"Thickness (m),{SOIL}\n1,68,25,20,1.6\n,70,26,22,1.6", "Layer 2 has no thickness"),
+    ],
+)
+def test_a_site_with_no_heave_is_refused_with_the_cause(reading, text, cause):
+    with pytest.raises(InputError, match=cause):
+        boreholes(reading(text).table, MODEL)
+
+
+def test_tables_that_were_put_together_may_repeat_their_row_numbers(reading):
+    table = pd.concat(reading(SAMPLES + row).table for row in ("A,1,68,25,20,1.6", "A,1,72,25,20,1.6"))
+    assert boreholes(table, MODEL)[0][0].heave.predicted == by_hand([1, 70, 25, 20, 1.6])
+
+
+def test_a_borrowed_water_content_turns_a_bulk_density_into_the_dry_one(saved):
+    found = saved("Thickness (m),LL,PL,w,Bulk density (Mg/m3)\n1,68,25,20,1.92\n1,68,25,,1.8")
+    assert found["heave_mm"] == by_hand([1, 68, 25, 20, 1.6], [1, 68, 25, 20, 1.5])
+
+
+def test_a_hole_with_no_plasticity_does_not_rise(saved):
+    found = saved("Hole,Depth (m),LL,PI,w,Dry density (Mg/m3)\nA,1,68,43,20,1.6\nB,1,22,0,9,1.6")
+    assert heaves(found)["B"] == 0
+    assert "non-plastic, so no swell" in found["boreholes"][1]["layers"][0]["assumed"]
+
+
+def test_a_long_reach_and_a_choice_among_tests_are_named(saved):
+    found = saved(f"Depth (m),{SOIL},Swell (%)\n1,68,25,20,1.6,3\n1,68,25,20,1.6,4", active_depth=3.5)
+    assert "more than 2 m from it" in found["warnings"][0]
+    assert found["layers"][0]["assumed"] == [
+        "the sample at 1 m reaches up to the surface and down to the active depth",
+        "of 2 swell tests, the largest is used",
+    ]
+
+
+def test_a_doubtful_swell_is_followed_into_the_layer_that_borrows_it(saved):
+    found = saved("Thickness (m),Swell (%)\n1,3\n1,4\n1,46\n1,")
+    doubted = ["its swelling strain is doubtful" in layer["assumed"] for layer in found["layers"]]
+    assert doubted == [False, False, True, True]
+
+
 def test_a_row_whose_hole_is_not_named_is_pointed_out(saved):
     found = saved(SAMPLES + "A,1,68,25,20,1.6\nA,2,68,25,20,1.6\nB,1,68,25,20,1.6\n,3,68,25,20,1.6")
     assert found["warnings"] == ["B: The hole above is assumed for row 5, where none is named."]

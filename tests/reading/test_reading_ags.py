@@ -68,6 +68,11 @@ def test_ags3_wraps_headings_units_and_rows(tmp_path):
     assert read(tmp_path / "a.ags").table.loc[6, names].tolist() == ["Stiff clay", 180, 0.6, 18, 22, 2]
 
 
+def test_ags3_keeps_a_unit_that_is_on_a_wrapped_line(tmp_path):
+    (tmp_path / "a.ags").write_text(AGS3.replace("kN/m2", "bar"), encoding="utf-8")
+    assert read(tmp_path / "a.ags").table["swelling_pressure"].item() == 18_000
+
+
 def group(name, headings, *rows):
     """An AGS 4 group: 4 lines, then rows that start with the sample's depth. A unit follows a colon."""
     names, units = zip(
@@ -316,6 +321,29 @@ def test_a_collapse_is_read_as_a_swell_is(reads):
         [10, 200, 400, 200, -1],
     )
     assert "No swell is read in row 9" in said
+
+
+def test_increments_are_taken_in_their_order_and_start_where_the_last_ended(reads):
+    steps = group("CONS", "CONS_INCN CONS_INCF:kPa CONS_INCE", (1, 2, 25, 0.68), (1, 1, 25, 0.6))
+    assert reads(group("CONG", "CONG_TYPE CONG_IVR", (1, "SWELL", 0.62)), steps)[0]["swelling_strain"] == [5]
+
+
+def test_two_sets_of_limits_with_no_specimen_named_are_two_rows(reads):
+    assert reads(group("LLPL", "LLPL_LL:%", (1, 60), (1, 40)))[0]["liquid_limit"] == [60, 40]
+
+
+@pytest.mark.parametrize(
+    ("groups", "remark"),
+    [
+        (group("CONG", "CONG_MCI:% CONG_SPRS:kN", (1, 20, 5)), "Not used: column 'CONG_SPRS [kN]'"),
+        (group("CONG", "CONG_SPRS:kPa CONG_REM", (1, 50, "Lime")), "The test is used in line 5, though"),
+        (TESTS + group("LLPL", "LLPL_LL:% LLPL_REM", (1, 50, "Lime")), "LLPL is used in line 11, though"),
+        (TESTS + group("CONS", "CONS_INCE", (1, 0.6)), "not read: CONS"),
+        (group("CONG", "CONG_MCI:% CONG_SATH:%", (1, 20, 2)), "CONG_SATH is kept but not used"),
+    ],
+)
+def test_what_is_doubted_or_not_used_is_named(reads, groups, remark):
+    assert remark in reads(groups)[1]
 
 
 def test_gravel_ends_where_cobbles_begin(reads):

@@ -95,6 +95,14 @@ def test_a_footnote_digit_shows_as_text_among_a_workbooks_numbers(tmp_path):
         ("w,Dry density (Mg/m3),Sr|28,1.93,95", "dry_unit_weight water_content"),
         ("w,e|45,0.7", "void_ratio water_content"),
         ("Dry density (Mg/m3),e|1.5,0.3", "dry_unit_weight void_ratio"),
+        ("LL,Shrinkage limit|40,45", "shrinkage_limit"),
+        ("Clay,Passing 425|60,40", "clay_fraction passing_425"),
+        ("Gravel,Passing 425|40,90", "gravel passing_425"),
+        ("Passing 425,Retained 425|80,40", "passing_425"),
+        ("PI,Clay|40,0|45,50", "clay_fraction"),
+        ("w,Dry density (Mg/m3),Bulk density (Mg/m3)|20,1.5,2", "dry_unit_weight"),
+        ("Gs,Dry density (Mg/m3),e|2.7,1.5,0.6", "void_ratio"),
+        ("Matric suction (kPa),Total suction (kPa)|900,400", "matric_suction total_suction"),
         ("LL,PL|66,66", "plasticity_index"),
         ("LL,PL|70,NP", "non_plastic"),
         ("LL,PL|24,NP", ""),
@@ -152,6 +160,10 @@ FULL = "Hole,Depth (m),w,LL,PL,Swell (%),Ps (kPa)|BH1,0.5,20,58,25,4.8,150|BH1,1
         ("Site,id,LL,PL|N,1a,60,24|S,2a,50,22|All,Mean,55,23", [60, 50], "summary or note: row 4"),
         ("Muestra,LL,LP|M-1,60,24|M-2,50,22|Media,55,23", [60, 50], "summary or note: row 4"),
         ("id,LL,PL|A1,68,25|A2,72,27|,70,26|B1,60,24|B2,64,22|,62,23", [68, 72, 70, 60, 64, 62], "Rows 4, 7 equal the mean"),
+        ("id,LL,PL|A1,68,25|A2,72,27|,70,26|B1,50,20|B2,54,22|B3,52,21|,52,21|,59.2,23", [68, 72, 70, 50, 54, 52, 52, 59.2], "Rows 4, 8, 9 equal"),
+        ("id,LL,PL|A1,68,25|A2,72,27|Pit,90,40|B1,50,20|B2,54,22|,52,21", [68, 72, 90, 50, 54, 52], "Row 7 equals"),
+        ("LL,PL,Note|60,24,Total loss of core|50,22,|44,20,", [60, 50, 44], ""),
+        ("id,LL,PL,State|A,60,24,No lime|B,50,22,Before lime", [60, 50], ""),
         ("Hole,Depth (m),LL,PL|H1,1,68,25|H1,2,73,28|H1,,70.5,26.5|H2,1,60,24", [68, 73, 70.5, 60], "Row 4 equals the mean"),
     ],
 )  # fmt: skip
@@ -192,6 +204,7 @@ def test_a_hole_that_is_missing_is_not_made_up(reads):
         ("Particle Mg/m3", 2.7, "specific_gravity", 2.7),
         ("Water content (mm/mm)", 0.33, "volumetric_water_content", 33),
         ("Water content (mm/m)", 330, "volumetric_water_content", 33),
+        ("θ [v/v]", 0.33, "volumetric_water_content", 33),
         ("Swell (mm/mm)", 0.03, "swelling_strain", 3),
         ("Sample top (m)", 1.5, "top_depth", 1.5),
         ("Base of sample (m)", 2, "bottom_depth", 2),
@@ -276,4 +289,6 @@ def test_a_title_names_what_stands_under_the_loads(reads):
 def test_too_many_columns_are_refused(reads, gap):
     with pytest.raises(InputError, match="more than 5,000 columns"):
         reads(gap.join(f"c{n}" for n in range(6000)) + "|" + gap.join(["1"] * 6000))
+    with pytest.raises(InputError, match="more than 5,000 columns"):  # and a gap is not looked for first
+        reads((2 * gap).join(f"c{n}" for n in range(6000)) + "|" + (2 * gap).join(["1"] * 5999))
     assert len(reads("LL,PL" + "," * 16_000 + "|60,25" + "," * 16_000).table) == 1

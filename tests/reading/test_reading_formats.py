@@ -66,6 +66,43 @@ def test_workbooks_are_read_as_they_are_shown_whatever_their_name(tmp_path, writ
     }
 
 
+def test_a_stored_percentage_has_a_decimal_point_beside_typed_commas(tmp_path):
+    def as_percent(book):
+        book.active["A2"].number_format = "0.0%"
+
+    path = write_xlsx(tmp_path / "a.xlsx", [["Swell (%)"], [0.04125], [" 2,5 "]], as_percent)
+    assert read(path).table["swelling_strain"].tolist() == [4.125, 2.5]
+
+
+def test_errors_and_stray_cells_in_xls(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Tests")
+    for at, cell in enumerate(["LL", 50, 60]):
+        sheet.write(at, 0, cell)
+    sheet.row(3).set_cell_error(0, "#DIV/0!")
+    sheet.write(4, 0, 70)
+    book.save(str(tmp_path / "a.xls"))
+    assert "#DIV/0!" in str(read(tmp_path / "a.xls").remarks)
+    sheet.write(65_535, 255, "stray")
+    book.save(str(tmp_path / "a.xls"))
+    with pytest.raises(InputError, match="row 65,536 and column IV"):
+        read(tmp_path / "a.xls")
+
+
+def test_hidden_rows_and_stray_cells_in_ods(tmp_path):
+    path = tmp_path / "a.ods"
+    write_ods(path, change=lambda table: table.lastChild.setAttribute("visibility", "collapse"))
+    assert "Hidden in the workbook, but read like the rest: row 5" in str(read(path).remarks)
+
+    def stray(table):
+        table.insertBefore(TableRow(numberrowsrepeated=999_000), table.lastChild)
+        table.lastChild.lastChild.setAttribute("numbercolumnsrepeated", 20)
+
+    write_ods(path, change=stray)
+    with pytest.raises(InputError, match="stray cells"):
+        read(path)
+
+
 def test_a_percent_sign_that_is_only_decoration_scales_nothing(tmp_path):
     def decorate(book):
         book.active["B2"].number_format = '0.0"%"'
@@ -125,6 +162,11 @@ def test_a_cell_merged_downwards_in_ods(tmp_path):
 def test_cells_that_hold_no_measurement(tmp_path, cell, cause):
     with pytest.raises(InputError, match=f"'PL', row 3: .*{cause}"):
         read(write_xlsx(tmp_path / "a.xlsx", [["LL", "PL"], [50, 20], [60, cell]]))
+
+
+def test_the_first_test_does_not_pass_for_a_missing_header(tmp_path):
+    with pytest.raises(InputError, match="no table"):
+        read(write_xlsx(tmp_path / "a.xlsx", [[0.5, 20], [0.6, 25], [0.7, 31]]), raw=True)
 
 
 def test_workbooks_that_are_damaged_or_too_large(tmp_path):

@@ -154,6 +154,23 @@ def test_stacked_sheets_keep_their_own_holes_and_units(reads):
     assert reads(sheets, columns=["Pr=[MPa]"])[0] == {"Hole": ["BH1", "BH1"], "swelling_pressure": [120, 200]}
 
 
+def test_stacked_sheets_share_neither_a_row_nor_an_unused_column_in_another_unit(reads):
+    sheet = "Mass ({}),Swell at 7 kPa (%),Swell at 25 kPa (%)|{},6,3"
+    table, _ = reads({"BH1": sheet.format("g", 120), "BH2": sheet.format("kg", 0.1)})
+    assert table["source_row"] == [1002, 1002, 2002, 2002]
+    assert (table["Mass"], table["Mass BH2"]) == ([120, 120, GAP, GAP], [GAP, GAP, 0.1, 0.1])
+
+
+def test_a_list_of_contents_is_no_table_that_runs_across(book):
+    path = book({"Contents": "1,Liquid limit|2,Plastic limit", "BH1": HOLE})
+    assert read(path).table["liquid_limit"].tolist() == [68, 71]
+
+
+def test_a_sheet_of_results_that_is_not_read_brings_a_warning(book):
+    reading = read(book({"Index": INDEX, "Swell": "Sample,Swell (%)|U1,6"}))
+    assert [r.level for r in reading.remarks if "and not 'Swell'" in r.text] == ["warning"]
+
+
 def test_raw_sheets_are_stacked_only_in_the_same_units(reads):
     assert reads({"a": "t (s),x (m)|1,2", "b": "t (s),x (m)|3,4"}, raw=True)[0]["x"] == [2, 4]
     with pytest.raises(InputError, match="'x' has another unit in sheet 'b'"):

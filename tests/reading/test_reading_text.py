@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -281,6 +282,8 @@ def test_the_rest_of_the_file_settles_the_decimal_mark(reads, text, expected):
         ("LL,PL\n50,20\n51,5,20\n", "row 3 has 3 cells"),
         ('id,LL,PL\n"A,50,20\nB,51,20\nC,52,20\n', "row 2 opens a quotation mark|no table"),
         ('LL,PL,id\n49,20,A\n50,20,"B\n51,20,C\n', "row 3 opens a quotation mark"),
+        ("Specimen,A,B\nLL (%),61,72\nPs (kPa),120,5,185\n", "row 3 has 4 cells, but row 1 has 3"),
+        ("id  LL  PL\nA   50  20\nB   60  22\nC 61 5 22 7\nD   55  21\n", "row 4 does not line up"),
         ("LL,PL\n", "no table"),
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a table"),
@@ -402,11 +405,37 @@ def test_constants(reads):
         ({"columns": ["Pz=swelling_pressure"]}, "the headers are 'Sample'"),
         ({"columns": ["Ps=swelling_presure"]}, "Choose from: swelling_pressure"),
         ({"columns": ["Ps"]}, "should read"),
+        ({"columns": ["Ps=[MPa]", "Ps=swelling_pressure"]}, "given twice"),
+        ({"columns": ["LL=water_content [m3/m3]"]}, "not a unit of water_content"),
+        ({"constants": ["decimal_mark=dot"]}, "choose from point, comma"),
     ],
 )
 def test_bad_options(reads, options, cause):
     with pytest.raises(InputError, match=cause):
         reads(CLEAN, **options)
+
+
+def test_options_find_a_header_that_the_reader_does_not_know(reads):
+    text = "Client,Roads,Site,North,Lab,Acme\nProbe,Quelldruck\nA,0.12\n"
+    table = reads(text, columns=["Quelldruck=swelling_pressure (MPa)"]).table
+    assert table.to_dict("list") == {"Probe": ["A"], "swelling_pressure": [120]}
+
+
+def test_percent_signs_and_stray_words_in_a_raw_table(reads):
+    reading = reads("a,b,c\n" + "45%,45%,1\n" * 4 + "50%,0.5,leaked\n", raw=True)
+    assert reading.columns["unit"].tolist() == ["%", "", ""]
+    assert reading.table.iloc[0].tolist() == [45, 0.45, "1"]
+    assert "'c' is kept as text because of row 6" in warnings_of(reading)
+
+
+def test_numbered_holes_keep_their_names(reads):
+    assert reads("Hole,LL\n1,50\n2,60\n").table["Hole"].astype(str).tolist() == ["1", "2"]
+
+
+def test_a_paragraph_in_place_of_a_header_is_not_searched_for_a_unit(reads):
+    start = time.process_time()
+    assert reads("LL," + "ab " * 8000 + "\n50,1\n").table["liquid_limit"].item() == 50
+    assert time.process_time() - start < 3
 
 
 def test_raw_tables_keep_their_names_and_values(reads):
@@ -489,6 +518,11 @@ def test_load_says_what_it_leaves_out(tmp_path, capsys):
     assert str(tmp_path) not in printed
     with pytest.raises(InputError, match="no column for suction"):
         load(path, needs=["suction"])
+    path.write_text("LL,Ps (kPa),Swell (%)\n50,80,\n55,,0\n", encoding="utf-8")
+    with pytest.raises(InputError, match="every row lacks"):
+        load(path, needs=["swelling_pressure", "swelling_strain"])
+    with pytest.raises(InputError, match="No test is left"):
+        load(path, positive=["swelling_strain"])
 
 
 def test_files_that_are_too_large_or_absent(reads, tmp_path):
@@ -510,6 +544,12 @@ def test_too_many_cells_are_refused_before_they_are_parsed(reads, monkeypatch):
     monkeypatch.setattr("swelllib.reading._formats.text._delimited", None)
     with pytest.raises(InputError, match="more than 100 cells"):
         reads("LL,PL,w\n" + "50,20,18\n" * 60)
+
+
+def test_short_rows_count_as_wide_as_their_header(reads, monkeypatch):
+    monkeypatch.setattr("swelllib.reading._grid.MOST_CELLS", 100)
+    with pytest.raises(InputError, match="more than 100 cells"):
+        reads("LL,PL,w,e,Gs\n" + "50,20\n" * 30)
 
 
 def test_running_out_of_memory_is_a_refusal(reads, monkeypatch):

@@ -33,7 +33,8 @@ def grids_of(content: bytes, sheets: list[str], raw: bool) -> dict[str, Grid]:
         grids = {name: grid if raw else upright(grid) for name, grid in grids.items()}
         return grids if sheets else _sheet_of_tests(grids, names, raw)
     remarks = Remarks()
-    text = decode(content, remarks)
+    text = decode(content, remarks).rstrip("\n")
+    check_size(rows=text.count("\n") - text.count("\n\n"))
     if (start := GROUP_START.search(text[:2000])) and "_" in text[start.end() : start.end() + 40]:
         return {"": read_ags(text, sheets, remarks)}
     if sheets:

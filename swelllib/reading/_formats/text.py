@@ -75,12 +75,7 @@ def _known_words(text: str) -> int:
 
 def read_text(text: str, remarks: Remarks) -> Grid:
     """The cells of delimited or aligned text."""
-    text = text.rstrip("\n")
-    check_size(rows=text.count("\n") - text.count("\n\n"))
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = _delimiter(text[:200_000].split("\n")[:MARGIN])
+    delimiter = _delimiter(text[:200_000].split("\n")[:MARGIN])
     check_size(cells=text.count(delimiter) if delimiter else 0)
     rows = _delimited(text, delimiter) if delimiter else _aligned(text)
     return Grid({number: row for number, row in rows if any(row)}, delimiter, remarks=remarks)
@@ -108,17 +103,16 @@ def _parts(line: str, delimiter: str) -> list[str]:
 
 def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text + "\n"), delimiter=delimiter, skipinitialspace=True)
-    number = line = 0
+    number = 0
     try:
         for number, row in enumerate(reader, 1):
             # An unclosed quotation mark would swallow the rows below it.
-            if reader.line_num > line + 1 and any(
+            if reader.line_num > number and any(
                 part.count(delimiter) >= max(len(row) - 1, 2) or (cell.endswith("\n") and len(row) < 3)
                 for cell in row
                 for part in cell.split("\n")[1:]
             ):
                 raise InputError(f"row {number} opens a quotation mark that it does not close.")
-            line = reader.line_num
             yield number, [cell.strip() for cell in row]
     except csv.Error:
         raise InputError(f"row {number + 1} has an unclosed quotation mark or an enormous cell.") from None
@@ -180,5 +174,4 @@ def _width(lines: list[str]) -> int:
     ]
     headed = {width for share, widths in shapes if share < 1 for width in widths}
     votes = Counter(width for share, widths in shapes if share for width in widths & headed)
-    votes.update([width for _, widths in shapes for width in widths if width in votes])
     return max(votes, key=lambda width: (votes[width] * (1 if width > 1 else 0.75), -width), default=1)

@@ -4,7 +4,6 @@ calamine gives the values. It leaves out percent formats, errors, formulas never
 which are read here as `Marks`.
 """
 
-import datetime
 import io
 import re
 import zipfile
@@ -82,8 +81,6 @@ def xlsx_marks(archive: ZipFile) -> Callable[[str], Marks]:
 
     def marks(name: str) -> Marks:
         xml = archive.read(parts[name][1:] if parts[name].startswith("/") else f"xl/{parts[name]}")
-        last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)  # rows below it are only formatted
-        check_size(rows=xml.count(b"</row>", 0, last_value))
         found = Marks()
         height = width = 0
         for cell in _CELL.finditer(xml):
@@ -130,7 +127,6 @@ def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
                     kind = own.get("value-type")
                     if kind:
                         width = max(width, column)
-                        check_size(rows=row - 1)
                         _check_span(row, width)
                     if kind in ("percentage", "error") or ("formula" in own and not kind and not len(cell)):
                         mark = "%" if kind == "percentage" else "".join(cell.itertext()) or UNCOMPUTED
@@ -225,10 +221,6 @@ def _grid(sheet: Any, marks: Marks) -> Grid:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, str):
-        return value.strip()
     if isinstance(value, float | int) and not isinstance(value, bool):
         return Stored(f"{value:.15g}")  # a spreadsheet's own precision
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return str(value)
+    return str(value).strip()

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from swelllib._vocabulary import QUANTITIES, is_hole_name, is_one_of, label_kind, mentions
 from swelllib.reading._cells import is_measurement, is_missing, is_number
 from swelllib.reading._convert import fold, is_soil_unit, is_unit, kilopascals
-from swelllib.reading._grid import Edge
+from swelllib.reading._grid import Edge, cell_at
 from swelllib.reading._headers import case_in, is_known, meanings, named_by, split, stem
 
 _OF_COMPACTION = {"optimum_water_content", "max_dry_unit_weight"}
@@ -48,12 +48,9 @@ def with_row_below(headers: list[str], row: list[str], numeric: set[int], raw: b
         return None
     if not loads:
         return _with_names_and_units(headers, row, numeric, raw)
-    if len(loads) == 1 and not any(header.endswith("]") for header in loads.values()):
-        return None  # under a bare "Swell", "120 kPa" may be a result
-    headers = [
-        loads.get(at, header) for at, header in enumerate([*headers, *[""] * (len(row) - len(headers))])
-    ]
-    return _with_names_and_units(headers, rest, numeric, raw) or headers
+    headers = [loads.get(at, cell_at(headers, at)) for at in range(max(len(headers), len(row)))]
+    headers = _with_names_and_units(headers, rest, numeric, raw) or headers
+    return [header or cell_at(rest, at) for at, header in enumerate(headers)]
 
 
 def _with_names_and_units(

@@ -8,14 +8,13 @@ from swelllib.reading._convert import fold
 from swelllib.reading._formats.ags.groups import HEADINGS, JOINED, TESTS, Record, read_groups, unit_of
 from swelllib.reading._formats.ags.joins import ASSUMED, Result, Row, joined_rows, samples_in
 from swelllib.reading._formats.ags.series import add_swells, fractions
-from swelllib.reading._grid import Grid, Remarks, check_size, quoted, rows_text
+from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
 
 _ROWS = {"CONG": "CONG test", "LSWL": "LSWL test", "SAMP": "sample with index tests"}
 
 
 def read_ags(text: str, sheets: list[str], remarks: Remarks) -> Grid:
     """A grid whose row numbers are the file's lines, with the headers in row 0."""
-    check_size(rows=text.count("\n"))
     groups, unread = read_groups(text, (*TESTS, "CONS", *JOINED), remarks)
     for curves in ("GRAT", "GRAD"):
         groups[curves] = fractions(curves, groups[curves])
