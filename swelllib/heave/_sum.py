@@ -91,7 +91,6 @@ def estimate(profile: pd.DataFrame, model: Model, design: Design = PAVEMENT) -> 
             "--set 'dry_unit_weight=15.5 kN/m3'."
         )
     state = layers.loc[slices.layer].reset_index(drop=True).assign(**slices[_OF_EACH_SLICE])
-    state = state.drop(columns=[model.target, "swelling_pressure"], errors="ignore")
     strains = model.predict(state).assign(outside=model.outside(state).any(axis="columns"))
     # A model that bridges gaps would answer for a layer of which nothing is known.
     unknown = state[soil].isna()

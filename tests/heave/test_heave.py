@@ -147,6 +147,23 @@ def test_a_gaussian_process_gives_the_heave_of_the_law_that_it_learnt(shown):
         estimate(profile, process)
 
 
+def test_a_process_that_was_told_to_use_the_swelling_pressure_is_given_it():
+    draw = np.random.default_rng(0)
+    tests = pd.DataFrame(
+        draw.uniform([120, 5], [500, 100], (30, 2)), columns=["swelling_pressure", "vertical_stress"]
+    )
+    tests["swelling_strain"] = 2 * np.log(tests.swelling_pressure / tests.vertical_stress)
+    model = replace(get("gp_strain"), use=("swelling_pressure",)).calibrate(tests)
+    clay = pd.DataFrame({"thickness": [1], "bulk_unit_weight": 19, "swelling_pressure": 300})
+    expected = 10 * quad(lambda z: 2 * np.log(300 / (12 + 19 * z)), 0, 1)[0]
+    assert estimate(clay, model).predicted == pytest.approx(expected, rel=0.03)
+
+
+def test_a_selection_that_found_no_layers_is_refused():
+    with pytest.raises(InputError, match="no layers"):
+        estimate(PROFILE.query("thickness > 5"), BUZZI)
+
+
 def test_an_interval_that_is_withheld_is_not_made_up():
     model = get("livneh2012_pi")
     clay = {"liquid_limit": 44, "plastic_limit": 20, "water_content": 16, "dry_unit_weight": 16}
