@@ -1,6 +1,6 @@
 """Numbers, units and lists as every report writes them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from math import inf, isfinite
 
 from swelllib._vocabulary._quantities import QUANTITIES
@@ -44,14 +44,15 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def rows_of(numbers: Sequence[object], word: str = "row", most: int = 8) -> str:
-    """Rows as a message names them.
+def rows_of(numbers: Iterable[object], word: str = "row") -> str:
+    """Rows, lines or cells as a message names them: each once, and eight at most.
 
-    >>> rows_of([2]), rows_of(range(2, 12), "line", most=3)
-    ('row 2', 'lines 2, 3, 4 and 7 more')
+    >>> rows_of([2, 2]), rows_of(range(2, 12), "line")
+    ('row 2', 'lines 2, 3, 4, 5, 6, 7, 8, 9 and 2 more')
     """
-    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"{word}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+    rows = list(dict.fromkeys(numbers))
+    more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+    return f"{word}{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{more}"
 
 
 def listed(items: Iterable[str], last: str = "and") -> str:

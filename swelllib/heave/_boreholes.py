@@ -166,9 +166,7 @@ def _warnings(rows: pd.DataFrame, samples: list[Sample], layers: list[Layer], de
     if not samples[0].hole:
         found += signs_of_holes(rows)
     elif (column := hole_column(rows)) and 0 < (blank := rows[column].isna()).sum() < len(rows):
-        found.append(
-            f"The hole above is assumed for {rows_of(list(rows.index[blank]))}, where none is named."
-        )
+        found.append(f"The hole above is assumed for {rows_of(rows.index[blank])}, where none is named.")
     base, end = design.founding_depth, design.active_depth or inf
     reaches = [
         max(layer.sample.top - max(layer.top, base), min(layer.bottom, end) - layer.sample.bottom)

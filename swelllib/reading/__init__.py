@@ -25,14 +25,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from swelllib._vocabulary import DATA, QUANTITIES, InputError, concerning, csv_text, locate, words
+from swelllib._vocabulary import DATA, QUANTITIES, InputError, concerning, csv_text, locate, rows_of, words
 from swelllib.reading._columns import depths_of
 from swelllib.reading._convert import converter, fold
 from swelllib.reading._derive import RULES, sources
 from swelllib.reading._formats import content_of, grids_of
 from swelllib.reading._formats.text import decode
 from swelllib.reading._formats.workbook import WORKBOOK_STARTS, read_sheets
-from swelllib.reading._grid import Remark, Remarks, option, rows_text
+from swelllib.reading._grid import Remark, Remarks, option
 from swelllib.reading._headers import meanings
 from swelllib.reading._table import interpret
 
@@ -143,7 +143,7 @@ def load(
         names = " or ".join(gaps.columns[gaps.any()])
         if lacking.all():
             raise InputError(f"{reading.name}: every row lacks {names}.")
-        print(f"{reading.name}: left out {rows_text(table.index[lacking])}, with no {names}.")
+        print(f"{reading.name}: left out {rows_of(table.index[lacking])}, with no {names}.")
     table = table[~lacking]
     for name in _listed(positive):
         table = leave_out(
@@ -164,7 +164,7 @@ def leave_out(table: pd.DataFrame, where: ArrayLike, why: str) -> pd.DataFrame:
     if unfit.all():
         raise InputError(f"No test is left: in every row {why}.")
     if unfit.any():
-        print(f"Left out {rows_text(table.index[unfit])}: {why}.")
+        print(f"Left out {rows_of(table.index[unfit])}: {why}.")
     return table[~unfit]
 
 

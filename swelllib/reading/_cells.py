@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from swelllib._vocabulary import InputError, is_one_of
+from swelllib._vocabulary import InputError, is_one_of, rows_of
 from swelllib.reading._convert import Floats, is_soil_unit
-from swelllib.reading._grid import Grid, Stored, option, quoted, rows_text
+from swelllib.reading._grid import Grid, Stored, option, quoted
 
 _MISSING = re.compile(r"|[-–—−]+|[.?/]|#?n[./]?a\.?|nan|null|none|missing|n[./]?[dtpv]\.?", re.IGNORECASE)
 BOUND = re.compile(r"[<>≤≥＜＞]=?\s*-?[\d.,]+\s*[^\d\s]?\S{0,8}|[\d.,]+ ?\+")
@@ -100,7 +100,7 @@ class Cells:
 
     def places(self, rows: Iterable[int]) -> str:
         """Where the cells of some rows stand in the file."""
-        return rows_text((self.grid.place(row, self.at - 1) for row in rows), self.grid.place_word)
+        return rows_of((self.grid.place(row, self.at - 1) for row in rows), self.grid.place_word)
 
     def where(self, rows: Iterable[int]) -> str:
         """The column and some of its cells, as a message names them."""

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, unguard
+from swelllib._vocabulary import QUANTITIES, RESULTS, InputError, Quantity, rows_of, unguard
 from swelllib.reading._cells import BOUND, KEEP, Cells, is_missing, value_of
 from swelllib.reading._convert import Floats, converter, rounded
-from swelllib.reading._grid import Remarks, quoted, rows_text
+from swelllib.reading._grid import Remarks, quoted
 from swelllib.reading._headers import meanings
 from swelllib.reading._identify import ASIDE
 
@@ -35,7 +35,7 @@ class Column:
 
     def places(self, rows: pd.Index) -> str:
         """Where the values of `rows` stand in the file."""
-        return self.cells.places(rows.astype(int)) if self.cells else rows_text(rows)
+        return self.cells.places(rows.astype(int)) if self.cells else rows_of(rows)
 
 
 @dataclass

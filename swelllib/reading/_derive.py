@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError
+from swelllib._vocabulary import GRAVITY, QUANTITIES, InputError, rows_of
 from swelllib.reading._cells import is_most
 from swelllib.reading._columns import Column, Table
 from swelllib.reading._convert import rounded
-from swelllib.reading._grid import quoted, rows_text
+from swelllib.reading._grid import quoted
 
 SYMBOLS = {quantity.symbol: name for name, quantity in QUANTITIES.items()} | {"NP": "non_plastic"}
 Rule = Callable[..., Any]
@@ -76,14 +76,14 @@ def _fill(table: Table, name: str, formula: str, rule: Rule) -> bool:
     if name != "thickness" and is_most(negative, np.isfinite(values)) and not table.standard:
         named = " and ".join(quoted(columns[source].header or source) for source in sources(rule))
         raise InputError(
-            f"{rows_text(rows[negative])}: {name} = {formula} comes to {values[negative][0]:.3g}, which is "
+            f"{rows_of(rows[negative])}: {name} = {formula} comes to {values[negative][0]:.3g}, which is "
             f"impossible. Check {named}: correct the file, or give the true unit with --column."
         )
     if (odd := gaps & quantity.excludes(values)).any():
-        remarks.warn(f"{name} = {formula} is out of all range in {rows_text(rows[odd])}, and is left empty.")
+        remarks.warn(f"{name} = {formula} is out of all range in {rows_of(rows[odd])}, and is left empty.")
     if not (gaps := gaps & ~odd).any():
         return False
-    remarks.note(f"Derived {name} = {formula}{'' if gaps.all() else f' in {rows_text(rows[gaps])}'}.")
+    remarks.note(f"Derived {name} = {formula}{'' if gaps.all() else f' in {rows_of(rows[gaps])}'}.")
     column.origin = "derived" if np.isnan(column.values).all() else column.origin
     column.values = column.values.copy()
     column.values[gaps] = rounded(values[gaps])

@@ -2,12 +2,12 @@
 
 import re
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from swelllib._vocabulary import InputError, rows_of
+from swelllib._vocabulary import InputError
 
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 5_000
@@ -80,11 +80,6 @@ def check_size(rows: int = 0, size: int = 0, cells: int = 0, columns: int = 0) -
 
 def cell_at(row: list[str], place: int) -> str:
     return row[place] if place < len(row) else ""
-
-
-def rows_text(numbers: Iterable[object], word: str = "row") -> str:
-    """Rows, lines or cells as the reader's messages name them."""
-    return rows_of(list(dict.fromkeys(numbers)), word, most=6)
 
 
 def column_letters(number: int) -> str:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, require_choice
+from swelllib._vocabulary import QUANTITIES, InputError, Quantity, key, require_choice, rows_of
 from swelllib.reading._cells import KEEP, Cells, readings
+from swelllib.reading._columns import Column, Table
 from swelllib.reading._convert import converter
 from swelllib.reading._grid import quoted
 from swelllib.reading._headers import meanings, misspelt, split
@@ -85,6 +86,21 @@ def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, 
             name, value = quantity.name, _standard(value, unit, quantity, where)
         constants[name] = value, unit
     return constants, marks
+
+
+def set_constant(table: Table, name: str, value: float, unit: str, written_unit: str) -> None:
+    """Give every row, or every gap in a column, the value of a --set."""
+    if (column := table.columns.get(name)) is None:
+        table.columns[name] = Column(name, np.full(len(table.rows), value), "set", unit, "", written_unit)
+        table.remarks.note(f"Set {name} to {f'{value:g} {unit}'.strip()} in every row.")
+    elif column.origin != "kept" and (gaps := np.isnan(column.values)).any():
+        column.values = np.where(gaps, value, column.values)
+        table.remarks.note(f"Set {name} to {value:g} where it was empty, in {rows_of(table.rows[gaps])}.")
+    else:
+        fix = f" To replace it, add {column.cells.option(KEEP)}." if column.cells else ""
+        raise InputError(
+            f"--set gives {name}, which column {quoted(column.header or name)} already holds.{fix}"
+        )
 
 
 def _quantity(name: str, where: str) -> Quantity:

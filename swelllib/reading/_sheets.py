@@ -16,9 +16,10 @@ from swelllib._vocabulary import (
     label_key,
     label_kind,
     mentions,
+    rows_of,
 )
 from swelllib.reading._columns import DEPTHS, Column, Table, depths_of
-from swelllib.reading._grid import Remark, Remarks, quoted, rows_text
+from swelllib.reading._grid import Remark, Remarks, quoted
 
 _SAMPLE_LENGTH = 1.0  # m; specimens of one sample lie no further apart
 
@@ -59,7 +60,7 @@ def _remarks_of(sheets: dict[str, Table]) -> Remarks:
     for name, table in sheets.items():
         for remark in dict.fromkeys(table.remarks):
             about[remark].append(quoted(name))
-    return Remarks(r._replace(text=f"{rows_text(names, 'Sheet')}: {r.text}") for r, names in about.items())
+    return Remarks(r._replace(text=f"{rows_of(names, 'Sheet')}: {r.text}") for r, names in about.items())
 
 
 def _measured(table: Table) -> frozenset[str]:
@@ -153,10 +154,10 @@ def _joined(table: pd.DataFrame, other: pd.DataFrame, name: str, remarks: Remark
     remarks.note(f"Joined sheet {name} by hole, sample or depth to {len(partners)} of {len(table)} rows.")
     for quantity in both:
         if rows := sorted(added.index[differs.loc[same_test, quantity]]):
-            remarks.warn(f"Sheet {name} has another {quantity} for {rows_text(rows)}, which is not used.")
+            remarks.warn(f"Sheet {name} has another {quantity} for {rows_of(rows)}, which is not used.")
     # Sheets of which one has all the quantities of the other are meant to be stacked.
     if len(rest) and own - others and others - own and len(alone := table.index.difference(partners.index)):
-        remarks.warn(f"No single row of sheet {name} has the hole and sample or depth of {rows_text(alone)}.")
+        remarks.warn(f"No single row of sheet {name} has the hole and sample or depth of {rows_of(alone)}.")
     whole = pd.concat([table.astype(object).combine_first(added.astype(object)), rest.astype(object)])
     # The rows keep the order of the sheet that has more of them.
     order = whole.index.map(lambda row: partners.get(row, row) if len(other) > len(table) else row)

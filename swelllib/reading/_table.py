@@ -7,11 +7,11 @@ import pandas as pd
 
 from swelllib._vocabulary import QUANTITIES, InputError, Quantity, concerning, is_one_of, key, mentions
 from swelllib.reading import _checks, _options
-from swelllib.reading._cells import KEEP, Cells, marks_in
+from swelllib.reading._cells import Cells, marks_in
 from swelllib.reading._columns import Column, Table, bounds, kept, middle_depths
 from swelllib.reading._derive import derive
 from swelllib.reading._doubts import empty_impossible, name_doubtful, name_far_values
-from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
+from swelllib.reading._grid import Grid, Remarks, quoted
 from swelllib.reading._headers import Case, meanings
 from swelllib.reading._identify import ASIDE, identify, point_out
 from swelllib.reading._layout import columns_of
@@ -41,7 +41,7 @@ def interpret(
             tables[name] = _Sheet(grid, found[name], raw).read(constants)
     table = combined(tables, raw) if len(tables) > 1 else tables[name]
     for name, (value, unit) in constants.items():
-        _set(table, name, value, unit if raw else QUANTITIES[name].unit, unit)
+        _options.set_constant(table, name, value, unit if raw else QUANTITIES[name].unit, unit)
     if not raw:
         empty_impossible(table)
         name_far_values(table)
@@ -191,21 +191,6 @@ class _Sheet:
             rows = zip(*(cells.texts for cells in limits), strict=True)
             said = ["yes" if words & set(row) else None for row in rows]
             self.columns["non_plastic"] = Column("non_plastic", pd.array(said, dtype="str"))
-
-
-def _set(table: Table, name: str, value: float, unit: str, written_unit: str) -> None:
-    """Give every row, or every gap in a column, the value of a --set."""
-    if (column := table.columns.get(name)) is None:
-        table.columns[name] = Column(name, np.full(len(table.rows), value), "set", unit, "", written_unit)
-        table.remarks.note(f"Set {name} to {f'{value:g} {unit}'.strip()} in every row.")
-    elif column.origin != "kept" and (gaps := np.isnan(column.values)).any():
-        column.values = np.where(gaps, value, column.values)
-        table.remarks.note(f"Set {name} to {value:g} where it was empty, in {rows_text(table.rows[gaps])}.")
-    else:
-        fix = f" To replace it, add {column.cells.option(KEEP)}." if column.cells else ""
-        raise InputError(
-            f"--set gives {name}, which column {quoted(column.header or name)} already holds.{fix}"
-        )
 
 
 def _check_twins(first: Column, second: Column, remarks: Remarks) -> None:

@@ -15,8 +15,8 @@ from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from swelllib._vocabulary import InputError
-from swelllib.reading._grid import MARGIN, Edge, Grid, Stored, check_size, column_letters, quoted, rows_text
+from swelllib._vocabulary import InputError, rows_of
+from swelllib.reading._grid import MARGIN, Edge, Grid, Stored, check_size, column_letters, quoted
 
 _MOST_SPANNED = 10_000_000  # calamine sets memory aside for every cell up to the last, filled or not
 UNCOMPUTED = "=formula with no saved result"
@@ -216,7 +216,7 @@ def _grid(sheet: Any, marks: Marks) -> Grid:
                 below[left] = rows[top][left]
     grid = Grid({number: row for number, row in enumerate(rows, 1) if any(row)})
     if hidden := [row + 1 for row in marks.hidden if row + 1 in grid.rows]:
-        grid.remarks.warn(f"Hidden in the workbook, but read like the rest: {rows_text(hidden)}.")
+        grid.remarks.warn(f"Hidden in the workbook, but read like the rest: {rows_of(hidden)}.")
     return grid
 
 

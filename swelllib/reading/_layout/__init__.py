@@ -9,9 +9,9 @@ from operator import add
 import pandas as pd
 
 from swelllib import _vocabulary
-from swelllib._vocabulary import InputError, hole_column, key, mentions, unguard
+from swelllib._vocabulary import InputError, hole_column, key, mentions, rows_of, unguard
 from swelllib.reading._cells import Cells, is_measurement, is_missing, is_number, with_unit
-from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted, rows_text
+from swelllib.reading._grid import MARGIN, Grid, Rows, check_size, quoted
 from swelllib.reading._headers import case_in, is_known, split, stem
 from swelllib.reading._layout.headings import tidied, with_row_above, with_row_below
 from swelllib.reading._layout.rows import add_column, drop_other_rows, fill_down, take_headings
@@ -169,7 +169,7 @@ def _name_titles(grid: Grid, titles: Rows, start: int, numeric: set[int]) -> Non
         lost = any(sum(map(is_number, row)) >= max(len(numeric), 2) for row in titles.values())
         say = grid.remarks.warn if lost else grid.remarks.note
         where = "Above it" if max(titles) < start else "Above or within it"
-        say(f"The header is in row {start}. {where}, and not read as tests: {rows_text(titles)}.")
+        say(f"The header is in row {start}. {where}, and not read as tests: {rows_of(titles)}.")
 
 
 def _check_widths(grid: Grid, headers: list[str], body: Rows) -> None:
@@ -182,6 +182,6 @@ def _check_widths(grid: Grid, headers: list[str], body: Rows) -> None:
                 f"header, or put quotation marks round a cell that contains {grid.delimiter!r}."
             )
     if long := [number for number, row in body.items() if any(map(is_number, row[width:]))]:
-        grid.remarks.warn(f"A number stands beyond the last header in {rows_text(long)}. Have cells shifted?")
+        grid.remarks.warn(f"A number stands beyond the last header in {rows_of(long)}. Have cells shifted?")
     if short := [number for number, row in body.items() if len(row) < width]:
-        grid.remarks.warn(f"Fewer cells than headers in {rows_text(short)}: the last are taken as empty.")
+        grid.remarks.warn(f"Fewer cells than headers in {rows_of(short)}: the last are taken as empty.")

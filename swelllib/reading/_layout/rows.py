@@ -8,9 +8,9 @@ from bisect import bisect
 from collections import Counter
 from itertools import islice
 
-from swelllib._vocabulary import is_hole_name, label_kind, mentions
+from swelllib._vocabulary import is_hole_name, label_kind, mentions, rows_of
 from swelllib.reading._cells import is_measurement, is_missing, is_number, is_unusable
-from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted, rows_text
+from swelllib.reading._grid import MARGIN, Remarks, Rows, quoted
 from swelllib.reading._layout.summaries import shape, summaries
 
 _NOTE = re.compile(r"(not[ae]s?|remarks?|remarques?|source|fuente|fonte)\b.*|[备注].*|.*[:：]|[#*] .*", re.I)
@@ -33,7 +33,7 @@ def drop_other_rows(body: Rows, header_rows: list[list[str]], numeric: set[int],
     others |= summaries(body, numeric, remarks)
     for labels, kind, say in ((texts, "text", remarks.note), (others, "a summary or note", remarks.warn)):
         if labels:
-            say(f"Left out as {kind}: {rows_text(sorted(labels))} ({quoted(labels[min(labels)])}).")
+            say(f"Left out as {kind}: {rows_of(sorted(labels))} ({quoted(labels[min(labels)])}).")
     for number in others:
         body.pop(number, None)
     return notes
@@ -66,7 +66,7 @@ def _footnotes(body: Rows, numeric: set[int], remarks: Remarks) -> list[int]:
         elif not (attached or like_a_test or _is_result(label)):
             apart.append(number)
     if apart:
-        remarks.warn(f"Apart from the table, but read as a test: {rows_text(apart)}. Delete any note.")
+        remarks.warn(f"Apart from the table, but read as a test: {rows_of(apart)}. Delete any note.")
     return notes
 
 
@@ -99,7 +99,7 @@ def add_column(holes: dict[int, str], headers: list[str], body: Rows, remarks: R
     headers += [*[""] * (width - len(headers)), "hole"]
     for number, row in body.items():
         body[number] = [*row, *[""] * (width - len(row)), holes[starts[bisect(starts, number) - 1]]]
-    remarks.note(f"The holes are named in {rows_text(holes)}. They become the column 'hole'.")
+    remarks.note(f"The holes are named in {rows_of(holes)}. They become the column 'hole'.")
 
 
 def fill_down(header: str, at: int, body: Rows, remarks: Remarks) -> None:
@@ -114,4 +114,4 @@ def fill_down(header: str, at: int, body: Rows, remarks: Remarks) -> None:
             above = row[at]
     if filled:
         body |= filled
-        remarks.note(f"Column {quoted(header)}: the name above holds for {rows_text(filled)}.")
+        remarks.note(f"Column {quoted(header)}: the name above holds for {rows_of(filled)}.")

@@ -10,10 +10,10 @@ from itertools import chain
 
 import numpy as np
 
-from swelllib._vocabulary import is_chinese, is_one_of, key, mentions, spellings
+from swelllib._vocabulary import is_chinese, is_one_of, key, mentions, rows_of, spellings
 from swelllib.reading._cells import value_of
 from swelllib.reading._convert import Floats
-from swelllib.reading._grid import MARGIN, Remarks, Rows, cell_at, quoted, rows_text
+from swelllib.reading._grid import MARGIN, Remarks, Rows, cell_at, quoted
 
 _WORD = re.compile(r"^\D+$|[^\W\d]{3}|[^\0-\x7f]")
 _PADDING = {"overall", "grand", "value", "valeur", "valor", "general", "générale"}
@@ -41,11 +41,11 @@ def summaries(body: Rows, numeric: set[int], remarks: Remarks) -> dict[int, str]
     if kept := {at: word for at, (_, word) in worded.items() if word in labels and at not in found}:
         remarks.warn(
             f"Read as a test despite a label such as {quoted(kept[min(kept)])}: "
-            f"{rows_text(numbers[at] for at in kept)}. Delete any that is a summary."
+            f"{rows_of(numbers[at] for at in kept)}. Delete any that is a summary."
         )
     if len(rows) <= _MOST_SEARCHED and (bare := [numbers[at] for at in _unlabelled(rows, values)]):
         remarks.warn(
-            f"{rows_text(bare, 'Row')} equal{'s' * (len(bare) == 1)} the mean or the sum of the rows above. "
+            f"{rows_of(bare, 'Row')} equal{'s' * (len(bare) == 1)} the mean or the sum of the rows above. "
             "Delete any that is no test."
         )
     return {numbers[at]: word for at, word in found.items()}

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from swelllib._vocabulary import InputError
+from swelllib._vocabulary import InputError, rows_of
 from swelllib.reading._cells import is_number
 from swelllib.reading._convert import fold
 from swelllib.reading._formats.ags.groups import HEADINGS, JOINED, TESTS, Record, read_groups, unit_of
 from swelllib.reading._formats.ags.joins import ASSUMED, Result, Row, joined_rows, samples_in
 from swelllib.reading._formats.ags.series import add_swells, fractions
-from swelllib.reading._grid import Grid, Remarks, quoted, rows_text
+from swelllib.reading._grid import Grid, Remarks, quoted
 
 _ROWS = {"CONG": "CONG test", "LSWL": "LSWL test", "SAMP": "sample with index tests"}
 
@@ -101,6 +101,6 @@ def _gather(rows: dict[int, Row], headings: list[str], unit: str, remarks: Remar
             row[first] = Result(text, unit, own_line)
             sources[source].append(line)
     for source in [heading for heading in sources if heading != first]:
-        remarks.note(f"{source} stands in for {first} in {rows_text(sources[source])}.")
+        remarks.note(f"{source} stands in for {first} in {rows_of(sources[source])}.")
     if assumed:
-        remarks.note(f"{first} is marked as assumed, not measured, in {rows_text(assumed, 'line')}.")
+        remarks.note(f"{first} is marked as assumed, not measured, in {rows_of(assumed, 'line')}.")

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from swelllib._vocabulary import PURE_NUMBER, QUANTITIES
+from swelllib._vocabulary import PURE_NUMBER, QUANTITIES, rows_of
 from swelllib.reading._cells import is_missing, is_number, value_of
-from swelllib.reading._grid import Remarks, rows_text
+from swelllib.reading._grid import Remarks
 
 SAMPLE = ("LOCA_ID", "HOLE_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE")
 SPECIMEN = (*SAMPLE, "SAMP_ID", "SPEC_REF", "SPEC_DPTH")
@@ -137,7 +137,7 @@ def _records(block: str, first_line: int, is_ags3: bool, remarks: Remarks) -> li
                 records[-1].cells[heading] += cell
     if faulty:
         remarks.warn(
-            f"Left out {rows_text(faulty, 'line')}: not one value for each of {len(headings)} headings."
+            f"Left out {rows_of(faulty, 'line')}: not one value for each of {len(headings)} headings."
         )
     return records
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from swelllib._vocabulary import mentions, without
+from swelllib._vocabulary import mentions, rows_of, without
 from swelllib.reading._cells import is_missing, is_number, value_of
 from swelllib.reading._formats.ags.groups import QUANTITY, SAMPLE, SPECIMEN, Record, by_identity
-from swelllib.reading._grid import Remarks, rows_text
+from swelllib.reading._grid import Remarks
 
 ASSUMED = re.compile(r"#|\(?assumed\)?", re.IGNORECASE)
 _NONE = re.compile(r"0|(nil|no|non|not|natural|un\w+)\b", re.IGNORECASE)
@@ -74,7 +74,7 @@ def joined_rows(
                 rows[test.line] |= {heading: result for heading, result in found.items() if result}
     for (warning, name), lines in doubts.items():
         if lines:
-            remarks.warn(warning.format(name=name, lines=rows_text(sorted(lines), "line")))
+            remarks.warn(warning.format(name=name, lines=rows_of(sorted(lines), "line")))
     return rows, matched
 
 

@@ -4,9 +4,10 @@ import re
 from itertools import pairwise
 from math import inf, log
 
+from swelllib._vocabulary import rows_of
 from swelllib.reading._cells import value_of
 from swelllib.reading._formats.ags.groups import SPECIMEN, Record, by_identity
-from swelllib.reading._grid import Remarks, rows_text
+from swelllib.reading._grid import Remarks
 
 _SIEVES = {"CLAY": 0.002, "FINE": 0.063, "425": 0.425, "GRAV": 2}  # mm, as in the GRAG group
 _COBBLES = 63  # mm, where gravel ends
@@ -58,10 +59,10 @@ def add_swells(tests: list[Record], increments: list[Record], remarks: Remarks) 
             test.units = test.units | {"CONS_INCF": step.units.get("CONS_INCF", "")}
         (given if flooding else unclear).append(test.line)
     if given:
-        remarks.note(f"CONS_SWELL is the strain on flooding, from the void ratios: {rows_text(given)}.")
+        remarks.note(f"CONS_SWELL is the strain on flooding, from the void ratios: {rows_of(given)}.")
     if unclear:
         remarks.warn(
-            f"No swell is read in {rows_text(unclear)}: CONS does not show when the specimen was flooded. "
+            f"No swell is read in {rows_of(unclear)}: CONS does not show when the specimen was flooded. "
             "It did not rise, so the tests that are read overstate the swell."
         )
 
