@@ -1,6 +1,8 @@
 """Suspected misprints, from data/errata.csv. Each is a hypothesis, and applies only when asked for."""
 
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -58,9 +60,8 @@ def load(
     # Reading the amended text converts its units, and renews whatever is derived from a changed cell.
     with TemporaryDirectory() as folder:
         cells.to_csv(path := Path(folder, f"{data}.csv"), index=False)
-        amended = reading.read(path).table
-    amended = amended.dropna(subset=needs or [])
-    return amended if options.get("file_rows") else amended.reset_index(drop=True)
+        with redirect_stdout(StringIO()):  # the rows left out have been named above
+            return reading.load(path, needs, **options)
 
 
 def show(*ids: str, corrected: bool = False) -> None:

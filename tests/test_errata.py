@@ -54,3 +54,17 @@ def test_an_erratum_that_no_longer_fits_its_cell_is_refused(tmp_path, monkeypatc
 def test_an_unknown_erratum_lists_the_choices():
     with pytest.raises(InputError, match="buzzi2010_lost_digit"):
         errata.value("digit", True)
+    with pytest.raises(InputError, match="has 6 values"):
+        errata.value("nagaraj1985_lost_row", True)
+
+
+def test_the_amended_table_also_leaves_out_what_is_not_positive(capsys):
+    printed = load("buzzi2010_appendix_a")
+    amended = errata.load("buzzi2010_appendix_a", positive=["swelling_strain"], corrected=True)
+    assert len(amended) == (printed.swelling_strain > 0).sum() < len(printed)
+    assert capsys.readouterr().out.count("Left out") == 1
+
+
+def test_the_reader_is_told_of_a_misprint(shown):
+    errata.show("buzzi2010_lost_digit")
+    assert "printed as 6.42, but may be 16.42" in shown.text
