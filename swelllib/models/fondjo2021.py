@@ -52,10 +52,22 @@ _EQ_13 = {
 # The left-hand sides, so that refitted coefficients are in the units of the printed ones.
 _IN_KGF = Scale(lambda pressure: pressure / _KGF_PER_CM2, lambda side: side * _KGF_PER_CM2)
 _LOG_KGF, _LOG_MPA = logarithm_in(_KGF_PER_CM2), logarithm_in(1000)
+_LN = Scale(np.log, np.exp)
 _SQUARED_LOG = Scale(  # the square keeps its sign, or 0.1 kPa would be fitted as 10 kPa
     lambda pressure: np.log10(pressure) * np.abs(np.log10(pressure)),
     lambda side: 10 ** (np.sign(side) * np.sqrt(np.abs(side))),
 )
+
+# The terms that are not simply an input: how each is found, and how it is written.
+_DERIVED: dict[str, tuple[Callable[[Array], Array], str]] = {
+    "dry_density": (lambda weight: weight / GRAVITY, "dry_unit_weight / 9.81"),
+    "log_matric_suction": (lambda psi: np.log10(positive("matric_suction", psi)), "log10(matric_suction)"),
+    "log_plasticity_index": (
+        lambda pi: np.log10(positive("plasticity_index", pi)),
+        "log10(plasticity_index)",
+    ),
+    "ten_to_free_swell_ratio": (lambda ratio: 10**ratio, "10^free_swell_ratio"),
+}
 
 
 def swelling_pressure(
@@ -76,10 +88,9 @@ def swelling_pressure(
     >>> print(swelling_pressure(4741.62, 12.06, 15.6, 36.82, 9.28, 1.64).round())  # BLS-A1 measured 342
     359.0
     """
-    terms = _regressors(
-        matric_suction, water_content, dry_unit_weight, plasticity_index, linear_shrinkage, free_swell_ratio
-    )
-    return 10 ** np.sqrt(_unless_negative(plane(_EQ_13, terms)))
+    soil = (plasticity_index, linear_shrinkage, free_swell_ratio)
+    squared_log = _right_side(_EQ_13, matric_suction, water_content, dry_unit_weight, *soil)
+    return 10 ** np.sqrt(_unless_negative(squared_log))
 
 
 def surcharge_pressure(mass: ArrayLike, beam_ratio: ArrayLike, diameter: ArrayLike) -> Array:
@@ -124,8 +135,8 @@ def erzin2007_low(
     Table 1 writes matric suction, but the source's psychrometers measure total suction. So the total
     `suction` is used wherever it is given.
     """
-    terms = _erzin_terms(plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
-    return _IN_KGF.inverse(_unless_negative(plane(_EQ_1, terms)))
+    side = _right_side(_EQ_1, plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
+    return _IN_KGF.inverse(_unless_negative(side))
 
 
 def erzin2007_high(
@@ -138,8 +149,8 @@ def erzin2007_high(
 
     .. math:: P_s = -16.31 + 0.0330 PI + 8.253 \rho_d + 0.829 \log\psi
     """
-    terms = _erzin_terms(plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
-    return _IN_KGF.inverse(_unless_negative(plane(_EQ_2, terms)))
+    side = _right_side(_EQ_2, plasticity_index, dry_unit_weight, _total_or_matric(suction, matric_suction))
+    return _IN_KGF.inverse(_unless_negative(side))
 
 
 def adejumo2012(plasticity_index: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -147,10 +158,7 @@ def adejumo2012(plasticity_index: ArrayLike, dry_unit_weight: ArrayLike, water_c
 
     .. math:: \log P_s = -5.423 + 0.0145 PI + 2.563 \rho_d - 0.0168 w
     """
-    terms = _terms_with_density(
-        plasticity_index=plasticity_index, dry_unit_weight=dry_unit_weight, water_content=water_content
-    )
-    return _LOG_KGF.inverse(plane(_EQ_3, terms))
+    return _LOG_KGF.inverse(_right_side(_EQ_3, plasticity_index, dry_unit_weight, water_content))
 
 
 def israr2014(activity: ArrayLike, water_content: ArrayLike) -> Array:
@@ -158,7 +166,7 @@ def israr2014(activity: ArrayLike, water_content: ArrayLike) -> Array:
 
     .. math:: P_s = 43.6 A_c + 68 w - 915
     """
-    return _unless_negative(plane(_EQ_4, _terms(activity=activity, water_content=water_content)))
+    return _unless_negative(_right_side(_EQ_4, activity, water_content))
 
 
 def tan2016(shrink_swell_index: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -166,10 +174,7 @@ def tan2016(shrink_swell_index: ArrayLike, dry_unit_weight: ArrayLike, water_con
 
     .. math:: \log P_s = -0.284 + 0.0686 I_{ss} - 0.185 \rho_d - 0.031 w
     """
-    terms = _terms_with_density(
-        shrink_swell_index=shrink_swell_index, dry_unit_weight=dry_unit_weight, water_content=water_content
-    )
-    return _LOG_MPA.inverse(plane(_EQ_5, terms))
+    return _LOG_MPA.inverse(_right_side(_EQ_5, shrink_swell_index, dry_unit_weight, water_content))
 
 
 def forouzan2016(activity: ArrayLike, dry_unit_weight: ArrayLike, water_content: ArrayLike) -> Array:
@@ -177,10 +182,7 @@ def forouzan2016(activity: ArrayLike, dry_unit_weight: ArrayLike, water_content:
 
     .. math:: \log P_s = 14.155 + 0.021 A_c - 7.469 \rho_d - 0.063 w
     """
-    terms = _terms_with_density(
-        activity=activity, dry_unit_weight=dry_unit_weight, water_content=water_content
-    )
-    return LOG10.inverse(plane(_EQ_6, terms))
+    return LOG10.inverse(_right_side(_EQ_6, activity, dry_unit_weight, water_content))
 
 
 def tu2016(matric_suction: ArrayLike, saturation: ArrayLike, max_dry_unit_weight: ArrayLike) -> Array:
@@ -201,36 +203,33 @@ def cantillo2017(water_content: ArrayLike, plasticity_index: ArrayLike) -> Array
     >>> print(cantillo2017(25, 50).round())  # exp(5.04)
     154.0
     """
-    return np.exp(plane(_EQ_8, _terms(water_content=water_content, plasticity_index=plasticity_index)))
+    return np.exp(_right_side(_EQ_8, water_content, plasticity_index))
 
 
-def _terms(**values: ArrayLike) -> dict[str, Array]:
-    return {name: np.asarray(value, float) for name, value in values.items()}
+def _terms(printed: Mapping[str, float], *inputs: ArrayLike) -> dict[str, Array]:
+    """An input for each coefficient after the intercept, in their order, as it enters the equation."""
+    given = {name: np.asarray(values, float) for name, values in zip(list(printed)[1:], inputs, strict=False)}
+    return {name: _DERIVED[name][0](values) if name in _DERIVED else values for name, values in given.items()}
 
 
-def _regressors(
-    matric_suction: ArrayLike,
-    water_content: ArrayLike,
-    dry_unit_weight: ArrayLike,
-    plasticity_index: ArrayLike,
-    linear_shrinkage: ArrayLike,
-    free_swell_ratio: ArrayLike,
+def _tu_terms(
+    matric_suction: ArrayLike, saturation: ArrayLike, max_dry_unit_weight: ArrayLike
 ) -> dict[str, Array]:
-    """The six terms of Eq. 13, in its order and under the names of their coefficients."""
-    return _terms(
-        log_matric_suction=np.log10(positive("matric_suction", matric_suction)),
-        water_content=water_content,
-        dry_unit_weight=dry_unit_weight,
-        log_plasticity_index=np.log10(positive("plasticity_index", plasticity_index)),
-        linear_shrinkage=linear_shrinkage,
-        ten_to_free_swell_ratio=10 ** np.asarray(free_swell_ratio, float),
-    )
+    weight = np.exp(5.306 * np.divide(max_dry_unit_weight, GRAVITY)) * np.divide(saturation, 100) ** 2
+    return {"weighted_suction": weight * np.asarray(matric_suction, float)}
 
 
-def _terms_with_density(**values: ArrayLike) -> dict[str, Array]:
-    """The inputs in their own order, with the dry unit weight as a density in Mg/m3."""
-    terms = {name.replace("unit_weight", "density"): value for name, value in _terms(**values).items()}
-    return terms | {"dry_density": terms["dry_density"] / GRAVITY}
+def _right_side(printed: Mapping[str, float], *inputs: ArrayLike) -> Array:
+    return plane(printed, _terms(printed, *inputs))
+
+
+def _form(printed: Mapping[str, float], scale: Scale | None = None) -> Form:
+    return Form(lambda **inputs: _terms(printed, *inputs.values()), scale)
+
+
+def _written(printed: Mapping[str, float]) -> str:
+    tu = "matric_suction * (saturation / 100)^2 * exp(5.306 * max_dry_unit_weight / 9.81)"
+    return written_plane(printed, weighted_suction=tu, **{name: text for name, (_, text) in _DERIVED.items()})
 
 
 def _total_or_matric(total: ArrayLike, matric: ArrayLike) -> Array:
@@ -238,37 +237,20 @@ def _total_or_matric(total: ArrayLike, matric: ArrayLike) -> Array:
     return np.where(np.isnan(given), matric, given)
 
 
-def _erzin_terms(
-    plasticity_index: ArrayLike, dry_unit_weight: ArrayLike, matric_suction: ArrayLike, **_: ArrayLike
-) -> dict[str, Array]:
-    """A refit takes the matric suction alone, so that it means the same on a table without the total."""
-    return _terms_with_density(
-        plasticity_index=plasticity_index,
-        dry_unit_weight=dry_unit_weight,
-        log_matric_suction=np.log10(positive("matric_suction", matric_suction)),
-    )
-
-
-def _tu_terms(
-    matric_suction: ArrayLike, saturation: ArrayLike, max_dry_unit_weight: ArrayLike
-) -> dict[str, Array]:
-    weight = np.exp(5.306 * np.divide(max_dry_unit_weight, GRAVITY)) * np.divide(saturation, 100) ** 2
-    return _terms(weighted_suction=weight * np.asarray(matric_suction, float))
-
-
 def _unless_negative(values: Array) -> Array:
     return np.where(values < 0, np.nan, values)
 
 
-_TABLE_1: tuple[tuple[Callable[..., Array], str, Mapping[str, float], Form], ...] = (
-    (erzin2007_low, "Erzin and Erol (2007)", _EQ_1, Form(_erzin_terms, _IN_KGF)),
-    (erzin2007_high, "Erzin and Erol (2007)", _EQ_2, Form(_erzin_terms, _IN_KGF)),
-    (adejumo2012, "Adejumo (2012)", _EQ_3, Form(_terms_with_density, _LOG_KGF)),
-    (israr2014, "Israr, Farooq and Mujtaba (2014)", _EQ_4, Form(_terms)),
-    (tan2016, "Tan (2016)", _EQ_5, Form(_terms_with_density, _LOG_MPA)),
-    (forouzan2016, "Forouzan (2016)", _EQ_6, Form(_terms_with_density, LOG10)),
-    (tu2016, "Tu and Vanapalli (2016)", _EQ_7, Form(_tu_terms)),
-    (cantillo2017, "Cantillo, Mercado and Pájaro (2017)", _EQ_8, Form(_terms, Scale(np.log, np.exp))),
+# Each equation with its source, its coefficients, how it is refitted, and the pressure from its right side.
+_TABLE_1: tuple[tuple[Callable[..., Array], str, Mapping[str, float], Form, str], ...] = (
+    (erzin2007_low, "Erzin and Erol (2007)", _EQ_1, _form(_EQ_1, _IN_KGF), "98.0665 * (%s)"),
+    (erzin2007_high, "Erzin and Erol (2007)", _EQ_2, _form(_EQ_2, _IN_KGF), "98.0665 * (%s)"),
+    (adejumo2012, "Adejumo (2012)", _EQ_3, _form(_EQ_3, _LOG_KGF), "98.0665 * 10^(%s)"),
+    (israr2014, "Israr, Farooq and Mujtaba (2014)", _EQ_4, _form(_EQ_4), "%s"),
+    (tan2016, "Tan (2016)", _EQ_5, _form(_EQ_5, _LOG_MPA), "1000 * 10^(%s)"),
+    (forouzan2016, "Forouzan (2016)", _EQ_6, _form(_EQ_6, LOG10), "10^(%s)"),
+    (tu2016, "Tu and Vanapalli (2016)", _EQ_7, Form(_tu_terms), "%s"),
+    (cantillo2017, "Cantillo, Mercado and Pájaro (2017)", _EQ_8, _form(_EQ_8, _LN), "exp(%s)"),
 )
 _READINGS = {
     1: "kgf/cm2, Mg/m3 and suction in kPa (total if given, else matric); for results of 0 to 100 kPa only",
@@ -280,15 +262,6 @@ _READINGS = {
     7: "kPa and Mg/m3, which gives about ten times what Fondjo et al. measured; a zero is probably missing",
     8: "kPa",
 }
-_WRITTEN_TERMS = {
-    "dry_density": "dry_unit_weight / 9.81",
-    "log_matric_suction": "log10(matric_suction)",
-    "log_plasticity_index": "log10(plasticity_index)",
-    "ten_to_free_swell_ratio": "10^free_swell_ratio",
-    "weighted_suction": "matric_suction * (saturation / 100)^2 * exp(5.306 * max_dry_unit_weight / 9.81)",
-}
-_WRITTEN_SIDES = {1: "98.0665 * (%s)", 2: "98.0665 * (%s)", 3: "98.0665 * 10^(%s)", 4: "%s"}
-_WRITTEN_SIDES |= {5: "1000 * 10^(%s)", 6: "10^(%s)", 7: "%s", 8: "exp(%s)"}
 # Table 1 gives the spans of pressure of Eqs. 1 and 2. The rest is from the sources' abstracts.
 _RANGES: dict[int, Mapping[str, tuple[float, float]]] = {
     1: {"plasticity_index": (30, 97), "swelling_pressure": (0, 100)},
@@ -297,32 +270,32 @@ _RANGES: dict[int, Mapping[str, tuple[float, float]]] = {
 }
 
 
-def _quoted(
-    number: int, equation: Callable[..., Array], source: str, coefficients: Mapping[str, float], form: Form
-) -> Model:
-    model = Model(
+def _quoted(number: int) -> Model:
+    equation, source, printed, form, pressure = _TABLE_1[number - 1]
+    return Model(
         equation.__name__,
         f"{source}, as Eq. {number} of Fondjo et al. (2021)",
         "swelling_pressure",
         equation,
-        coefficients,
+        printed,
         _RANGES.get(number, {}),
         form,
         no_answer="the equation gives a negative or infinite pressure",
         caveat=f"units unconfirmed, read as {_READINGS[number]}",
-        written="swelling_pressure = "
-        + _WRITTEN_SIDES[number] % written_plane(coefficients, **_WRITTEN_TERMS),
+        written=f"swelling_pressure = {pressure % _written(printed)}",
     )
-    if "log_matric_suction" not in coefficients:
-        return model
+
+
+def _with_total_suction(model: Model) -> Model:
+    """A refit takes the matric suction alone, so that it means the same on a table without the total."""
+    assert model.form
     caveat = model.caveat.replace("total if given, else matric", "matric")
-    on_matric = replace(model, positive=("matric_suction",), caveat=caveat)  # for format 1 only
     return replace(
         model,
         positive=("matric_suction", "suction"),
         optional=("suction",),
-        format_1=on_matric,
-        form=replace(form, written=model.written),
+        format_1=replace(model, positive=("matric_suction",), caveat=caveat),
+        form=replace(model.form, written=model.written),
         written=model.written.replace("(matric_suction)", "(suction or matric_suction)"),
     )
 
@@ -342,14 +315,15 @@ _MODELS = (
             "linear_shrinkage": (5.38, 9.28),
             "free_swell_ratio": (1.64, 2.5),
         },
-        form=Form(_regressors, _SQUARED_LOG),
+        form=_form(_EQ_13, _SQUARED_LOG),
         positive=("matric_suction", "plasticity_index"),
         no_answer="the squared logarithm of the pressure comes out negative or infinite",
         caveat="the last coefficient is our estimate; holds only where shrinkage falls as plasticity rises, "
         "as in the source's nine soils",
         source_tables=("fondjo2021_specimens",),
-        written=f"squared_log = {written_plane(_EQ_13, **_WRITTEN_TERMS)}\n"
+        written=f"squared_log = {_written(_EQ_13)}\n"
         "swelling_pressure = 10^(sign(squared_log) * sqrt(abs(squared_log)))",
     ),
-    *(_quoted(number, *row) for number, row in enumerate(_TABLE_1, 1)),
+    *(_with_total_suction(_quoted(number)) for number in (1, 2)),
+    *map(_quoted, range(3, 9)),
 )

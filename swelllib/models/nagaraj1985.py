@@ -271,23 +271,18 @@ def _upper_solution(state: Array, log_overburden: Array) -> Array:
     room, pull = _POLE - log_overburden, _GAIN * state
     floor = np.where(room > 0, np.maximum(gap / room, 0), np.inf)
     u = (np.log(_CEILING) - shift) / _LN10
-    pressure, rows = np.full(state.size, np.nan), np.arange(state.size)
+    going = np.ones(state.size, bool)
     for _ in range(_MOST_STEPS):
         guess = np.exp(_LN10 * u + shift)
         spare, lever = _CEILING - guess, room * u - gap
         slope = spare * room - _LN10 * guess * lever - pull
         step = (spare * lever - pull * u) / slope
-        u = u - step
-        possible = (slope < 0) & (u > floor)
-        going = possible & (step > 1e-9)
-        if not going.all():
-            found, kept = np.flatnonzero(possible & ~going), np.flatnonzero(going)
-            pressure[rows[found]] = np.exp(_LN10 * u[found] + shift[found])
-            if not kept.size:
-                break
-            rows, u, floor = rows[kept], u[kept], floor[kept]
-            shift, gap, room, pull = shift[kept], gap[kept], room[kept], pull[kept]
-    return pressure
+        possible = (slope < 0) & (u - step > floor)
+        np.copyto(u, np.where(possible, u - step, np.nan), where=going)
+        going &= possible & (step > 1e-9)
+        if not going.any():
+            break
+    return np.where(going, np.nan, np.exp(_LN10 * u + shift))
 
 
 def _water_terms(liquid_limit: ArrayLike, water_content: ArrayLike) -> dict[str, Array]:
