@@ -40,11 +40,8 @@ def _power_start(logs: pd.DataFrame, target: Array) -> dict[str, float]:
         return multiplier(shape) * shape - target
 
     guess = list(regress(logs[positive], np.log(target[positive])).coefficients.values())[1:]
-    with np.errstate(all="ignore"):
-        exponents = least_squares(residuals, guess).x
+    exponents = least_squares(residuals, guess).x
     best = multiplier(np.exp(centred @ exponents))
-    if not best > 0:
-        raise InputError("A power trend is positive, but this target is mostly not.")
     return {"intercept": np.log(best) - logs.mean() @ exponents, **dict(zip(logs, exponents, strict=True))}
 
 
@@ -126,7 +123,7 @@ def calibrate(
     fit = regress(terms, target, curve=_curve(trend))
     slope, fitted = fit.coefficients[reference or "slope"], fit.predict(terms)
     if exponents is None:
-        if slope == 0:
+        if abs(slope) <= 1e-12 * max(abs(fit.coefficients[name]) for name in logs):
             raise InputError(f"'{reference}' has no effect on the target: choose another reference group.")
         exponents = {name: fit.coefficients[name] / slope for name in logs}
     measured = np.asarray(target, float)
@@ -286,13 +283,11 @@ def _curve(trend: str) -> Curve | None:
 def log_groups(groups: Terms) -> pd.DataFrame:
     table = term_table(groups)
     matrix = table.to_numpy()
-    for row, column in np.argwhere(matrix <= 0)[:1]:
+    for row, column in np.argwhere((matrix <= 0) | ~np.isfinite(matrix))[:1]:
         raise InputError(
             f"Value {row + 1} of '{table.columns[column]}' is {matrix[row, column]:g}, "
-            "but a group must be positive to have a logarithm."
+            "but a group must be a positive number to have a logarithm."
         )
-    for row, column in np.argwhere(~np.isfinite(matrix))[:1]:
-        raise InputError(f"Value {row + 1} of '{table.columns[column]}' is missing or infinite.")
     return pd.DataFrame(np.log(matrix), columns=table.columns)
 
 

@@ -65,7 +65,8 @@ def plan(
     A soil's own properties, such as its limits, never vary on that grid: they are those of the rows of
     `soils`, or one value each in `ranges`, or those of the tests `done`.
     """
-    _check(model)
+    if model.form is None:
+        raise InputError(f"{model.id} has no coefficients to refit, so there is nothing to plan for.")
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"count must be a whole number of tests, 1 or more; got {count!r}.")
     held: dict[str, float] = {}
@@ -104,8 +105,7 @@ def compare(
     Each round sets a random quarter aside, and predicts it from `count` of the rest that are `planned`,
     as many at `random`, and `twice_as_many` at random. The model must be linear in its coefficients.
     """
-    _check(model)
-    if model.form and (model.form.curve or model.form.scale):
+    if model.form is None or model.form.curve or model.form.scale:
         raise InputError(f"{model.id} is not linear in its coefficients, so its plans cannot be compared.")
     tests = tests[model.usable(tests)]
     if len(tests) - len(tests) // 4 < 2 * count:
@@ -120,11 +120,6 @@ def compare(
         misses = [y[unseen] - x[unseen] @ np.linalg.lstsq(x[rows], y[rows])[0] for rows in picks]
         errors.append(np.mean(np.square(misses), axis=1))
     return pd.DataFrame(errors, columns=["planned", "random", "twice_as_many"])
-
-
-def _check(model: Model) -> None:
-    if model.form is None:
-        raise InputError(f"{model.id} has no coefficients to refit, so there is nothing to plan for.")
 
 
 def _ends(model: Model, ranges: _Ranges, name: str) -> Array:

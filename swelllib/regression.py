@@ -1,8 +1,8 @@
 """Least squares with honest uncertainty: intervals for coefficients and predictions, and cross-validation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ Terms: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 
 # With fewer tests than this, or fewer soils or sites to leave out, no verdict is given.
 FEWEST_TESTS, FEWEST_GROUPS = 8, 5
+ONE_GROUP = "Cross-validation needs at least two rows or groups: one to fit and one to leave out."
 
 _COLLINEAR = 1e-8  # smallest over largest singular value of the standardised terms
 _MOST_SINGLE_FOLDS = 100
@@ -103,15 +104,7 @@ class Fit:
         return t_value(self.degrees_of_freedom, level)
 
     def _trend(self, terms: Terms) -> tuple[Array, Array]:
-        """The trend on the fitted scale, and its gradient with respect to the coefficients."""
-        if missing := [name for name in self.terms if name not in terms]:
-            raise InputError(f"The fit needs {', '.join(missing)}, which the new rows lack.")
-        matrix = _matrix({name: terms[name] for name in self.terms})
-        vector = np.array(list(self.coefficients.values()))
-        if self.curve is None:
-            design = np.column_stack([np.ones(len(matrix)), matrix])
-            return design @ vector, design
-        return self.curve.function(vector, matrix), _gradient(self.curve, vector, matrix)
+        return _evaluated(self.curve, self.coefficients, term_matrix(terms, self.terms))
 
 
 def regress(
@@ -124,12 +117,11 @@ def regress(
     {'intercept': 1.0, 'x': 2.0}
     """
     table, response = checked_terms(terms, target, scale)
-    if curve is None:
-        coefficients, gradient = _solve_plane(table, response)
-        fitted = gradient @ np.array(list(coefficients.values()))
-    else:
-        coefficients, gradient = _solve_curve(curve, table, response)
-        fitted = curve.function(np.array(list(coefficients.values())), table.to_numpy())
+    with np.errstate(all="ignore"):  # a trial step may overflow; the solver then shortens it
+        coefficients = _solve_curve(curve, table, response) if curve else _solve_plane(table, response)
+        fitted, gradient = _evaluated(curve, coefficients, table.to_numpy())
+    if curve:
+        _require_independent(gradient, list(coefficients))
     variance = np.sum((response - fitted) ** 2) / (len(response) - len(coefficients))
     lengths = np.linalg.norm(gradient, axis=0)
     inverse = np.linalg.inv(np.linalg.qr(gradient / lengths, mode="r")) / lengths[:, None]
@@ -191,9 +183,7 @@ def folds(rows: int, by: ArrayLike | None = None, most: int = _MOST_SINGLE_FOLDS
     if len(numbers) != rows or (numbers < 0).any():
         raise InputError("To leave whole groups out, every row needs a group label.")
     if len(labels) < 2:
-        raise InputError(
-            "Cross-validation needs at least two rows or groups: one to fit and one to leave out."
-        )
+        raise InputError(ONE_GROUP)
     if len(labels) <= most:
         return [("one row" if by is None else f"'{label}'", numbers == i) for i, label in enumerate(labels)]
     tenths = np.random.default_rng(0).permutation(len(labels))[numbers] % _FOLDS
@@ -201,23 +191,25 @@ def folds(rows: int, by: ArrayLike | None = None, most: int = _MOST_SINGLE_FOLDS
 
 
 def term_table(terms: Terms) -> pd.DataFrame:
-    return pd.DataFrame(_matrix(terms), columns=list(terms))
+    return pd.DataFrame(term_matrix(terms, list(terms)), columns=list(terms))
 
 
-def _matrix(terms: Terms) -> Array:
-    columns: dict[str, Any] = {}
-    for name in terms:
-        try:
-            columns[name] = np.atleast_1d(np.asarray(terms[name], float))
-        except (TypeError, ValueError) as error:
-            raise InputError(f"'{name}' must hold numbers only: {error}") from error
-    if not columns:
-        raise InputError("There is nothing to fit against: give at least one term.")
+def floats(name: str, values: ArrayLike) -> Array:
+    try:
+        return np.atleast_1d(np.asarray(values, float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"'{name}' must hold numbers only: {error}") from error
+
+
+def term_matrix(terms: Terms, names: Collection[str]) -> Array:
+    if missing := [name for name in names if name not in terms]:
+        raise InputError(f"The fit needs {', '.join(missing)}, which the new rows lack.")
+    columns = {name: floats(name, terms[name]) for name in names}
     try:
         return np.column_stack(np.broadcast_arrays(*columns.values()))
     except ValueError as error:
         sizes = ", ".join(f"'{name}' has {values.size}" for name, values in columns.items())
-        raise InputError(f"Every term needs one value per row, but {sizes}.") from error
+        raise InputError(f"Every term needs one value per row, but {sizes or 'there is no term'}.") from error
 
 
 def checked_terms(
@@ -227,12 +219,10 @@ def checked_terms(
 
     Terms that are fitted `as_one`, in a given ratio, need not be told apart.
     """
-    table, measured = term_table(terms), _matrix({"the target": target})[:, 0]
+    table, measured = term_table(terms), floats("the target", target).ravel()
     matrix = table.to_numpy()
     if len(measured) != len(table):
         raise InputError(f"The target has {len(measured)} values but the terms have {len(table)}.")
-    if "intercept" in table:
-        raise InputError("The name 'intercept' is taken by the fit's own constant: rename that term.")
     for name, values in [*zip(terms, matrix.T, strict=True), ("the target", measured)]:
         if (bad := np.flatnonzero(~np.isfinite(values))).size:
             raise InputError(f"Value {bad[0] + 1} of '{name}' is missing or infinite.")
@@ -271,35 +261,36 @@ def _require_independent(matrix: Array, names: list[str]) -> None:
         raise InputError(f"Collinear in these rows, so their effects cannot be told apart: {tied}.")
 
 
-def _solve_plane(table: pd.DataFrame, response: Array) -> tuple[dict[str, float], Array]:
+def _solve_plane(table: pd.DataFrame, response: Array) -> dict[str, float]:
     matrix = table.to_numpy()
     centre, spread = matrix.mean(axis=0), matrix.std(axis=0)
     slopes = np.linalg.lstsq((matrix - centre) / spread, response - response.mean())[0] / spread
-    coefficients = {"intercept": float(response.mean() - centre @ slopes)}
-    coefficients.update(zip(table, slopes.tolist(), strict=True))
-    return coefficients, np.column_stack([np.ones(len(matrix)), matrix])
+    return {
+        "intercept": float(response.mean() - centre @ slopes),
+        **dict(zip(table, slopes.tolist(), strict=True)),
+    }
 
 
-def _solve_curve(curve: Curve, table: pd.DataFrame, response: Array) -> tuple[dict[str, float], Array]:
+def _solve_curve(curve: Curve, table: pd.DataFrame, response: Array) -> dict[str, float]:
     from scipy.optimize import least_squares
 
     matrix, start = table.to_numpy(), curve.start(table, response)
     _require_rows(len(table), len(start))
-    with np.errstate(all="ignore"):  # a trial step may overflow; the solver then shortens it
-        guess = np.array(list(start.values()), float)
-        if not np.isfinite(curve.function(guess, matrix)).all():
-            raise InputError("The curve cannot be evaluated on these rows at its first guess.")
-        solution = least_squares(
-            lambda v: curve.function(v, matrix) - response, guess, x_scale="jac", ftol=1e-12
-        )
-        gradient = _gradient(curve, solution.x, matrix)
-    if not solution.success or not np.isfinite(gradient).all():
+    guess = np.array(list(start.values()), float)
+    if not np.isfinite(curve.function(guess, matrix)).all():
+        raise InputError("The curve cannot be evaluated on these rows at its first guess.")
+    solution = least_squares(lambda v: curve.function(v, matrix) - response, guess, x_scale="jac", ftol=1e-12)
+    if not solution.success:
         raise InputError("The fit did not converge: these rows do not pin the curve's coefficients down.")
-    _require_independent(gradient, list(start))
-    return dict(zip(start, solution.x.tolist(), strict=True)), gradient
+    return dict(zip(start, solution.x.tolist(), strict=True))
 
 
-def _gradient(curve: Curve, vector: Array, matrix: Array) -> Array:
+def _evaluated(curve: Curve | None, coefficients: Mapping[str, float], matrix: Array) -> tuple[Array, Array]:
+    """The trend on the fitted scale, and its gradient with respect to the coefficients."""
+    vector = np.array(list(coefficients.values()))
+    if curve is None:
+        design = np.column_stack([np.ones(len(matrix)), matrix])
+        return design @ vector, design
     steps = np.diag(1e-6 * np.maximum(np.abs(vector), 1))
     rises = [curve.function(vector + step, matrix) - curve.function(vector - step, matrix) for step in steps]
-    return np.column_stack(rises) / (2 * np.diag(steps))
+    return curve.function(vector, matrix), np.column_stack(rises) / (2 * np.diag(steps))

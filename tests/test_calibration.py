@@ -121,3 +121,26 @@ def test_a_search_takes_groups_that_are_constant_or_cancel():
     assert r2_map({"a": 3 / load, "b": load}, strain, grid) == pytest.approx(
         np.array([[0, alone], [alone, 0]])
     )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: calibrate({"a": [1, 2] * 4, "b": [1, 1, 2, 2] * 2}, [1, 2] * 4), "'b' has no effect"),
+        (lambda: calibrate({"a": range(1, 7)}, [1, 2, 1.5, -30, -40, -50], trend="power"), "first guess"),
+        (lambda: calibrate(*simulated()).predict({"a": np.nan, "b": 1, "c": 1}), "Value 1 of 'a' is nan"),
+        (lambda: resample(*simulated(), 31), "from 5 to 30"),
+        (lambda: grid_search(*simulated(), {"a": range(1, 1), "b": 1, "c": 1}), "at least one exponent"),
+    ],
+)
+def test_what_has_no_calibration_is_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_rounding_does_not_make_a_constant_group_vary():
+    groups, target = simulated(exponents=(1, 1))
+    for value in np.linspace(0.5, 1.5, 20):
+        assert r2_map(groups.assign(a=value), target, {"a": [1], "b": [0]}) == 0
+        few = groups.assign(a=np.where(groups.index, value, 2))  # only draws with the first row can be fitted
+        assert resample(few, target, 6, draws=500).r2.notna().mean() == pytest.approx(6 / 30, abs=0.06)

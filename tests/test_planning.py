@@ -84,8 +84,28 @@ def test_what_cannot_be_planned_is_refused(model, ranges, count, message):
 
 def test_on_an_exact_law_every_way_of_picking_is_exact():
     tests = plan(BUZZI, RANGES).possible
-    errors = compare(BUZZI, tests.assign(swelling_strain=BUZZI.predict(tests).predicted), rounds=5)
+    tests = tests.assign(swelling_strain=BUZZI.predict(tests).predicted.mask(tests.index == 3))
+    errors = compare(BUZZI, tests, rounds=5)
     assert errors.shape == (5, 3)
     assert errors.to_numpy().max() < 1e-20
     with pytest.raises(InputError, match="not linear"):
         compare(LIVNEH, tests)
+    with pytest.raises(InputError, match="not linear"):
+        compare(get("nagaraj1985"), tests)
+    with pytest.raises(InputError, match="19 usable tests are too few"):
+        compare(BUZZI, tests.head(20))
+
+
+def test_a_curve_is_planned_by_its_own_gradient():
+    def determinant(rows):  # of Eq. 10, whose gradient is the strain times the logarithms of its groups
+        x = logs[list(rows)] * strain[list(rows), None]
+        return np.linalg.det(x.T @ x)
+
+    model, draw = get("buzzi2010_partial"), np.random.default_rng(0)
+    tests = pd.DataFrame(
+        draw.uniform([2000, 500, 10], [3000, 2000, 200], (14, 3)), columns=list(model.inputs)
+    )
+    logs = np.log([np.full(14, np.e), *(tests.suction_change / tests[name] for name in model.inputs[::2])]).T
+    strain = 0.75 * np.exp(0.43 * logs @ [0, 4, 1])
+    best = tests.iloc[list(max(combinations(range(14), 4), key=determinant))]
+    assert plan(model, count=4, candidates=tests).tests.suction.tolist() == best.suction.tolist()

@@ -80,6 +80,7 @@ def test_a_group_is_never_on_both_sides_of_a_fold(labels):
         ({"x": [1, np.nan, 3]}, [1, 2, 3], "Value 2 of 'x' is missing"),
         ({"x": [1, 2, 3]}, [1, 2], "2 values but the terms have 3"),
         ({"x": ["a", "b", "c"]}, [1, 2, 3], "'x' must hold numbers"),
+        ({}, [1, 2, 3], "there is no term"),
         ({"x": [1, 2, 3]}, [5, 5, 5], "target is constant"),
     ],
 )
@@ -91,3 +92,29 @@ def test_bad_input_names_its_cause(terms, target, message):
 def test_a_target_that_has_no_logarithm_is_named():
     with pytest.raises(InputError, match="Value 2 of the target is 0"):
         regress({"x": [1, 2, 3]}, [1, 0, 3], scale=LOG10)
+
+
+def curved(function, y, **start):
+    curve = Curve(lambda v, x: function(*v, x[:, 0]), lambda *_: start)
+    return regress({"x": np.arange(1.0, len(y) + 1)}, y, curve=curve)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: regress(TERMS, Y).predict({"x": 1}), "needs z"),
+        (lambda: regress(TERMS, Y).intervals(95), "between 0 and 1"),
+        (lambda: cross_validate(lambda *_: 0, 3, ["A", None, "B"]), "every row needs a group"),
+        (lambda: cross_validate(lambda *_: 0, 3, ["A"] * 3), "at least two"),
+        (lambda: curved(lambda a, b, c, x: a + b * x**c, [1, 3, 4], a=0, b=1, c=1), "Too few rows"),
+        (lambda: curved(lambda a, b, x: a * np.log(x - b), [1, 3, 4], a=1, b=2), "first guess"),
+        (lambda: curved(lambda a, b, x: (a + b) * x, [1, 3, 4], a=1, b=1), "Collinear.*'a', 'b'"),
+        (
+            lambda: curved(lambda a, b, c, x: a + b * np.exp(c * x), [1, 2, 3, 4, 5], a=0, b=1, c=1),
+            "converge",
+        ),
+    ],
+)
+def test_what_cannot_be_fitted_or_predicted_is_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

@@ -1,6 +1,6 @@
 """The Gaussian process as a `Model`, so that whatever takes an equation takes it too."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NoReturn
@@ -13,8 +13,19 @@ from swelllib._gaussian._fitting import NO_INPUT, Search, taught, untaught
 from swelllib._gaussian._inputs import INPUTS, chosen, varies
 from swelllib._gaussian._process import MOST_FOR_SETTINGS, Process, Rows
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.models import Codes, Model, Refit, Soils, any_of, find_soils, rows_from, unlearnt_ranges
-from swelllib.regression import Array, Fit, Mask, Scale, Terms, t_value
+from swelllib.models import (
+    Codes,
+    Model,
+    Refit,
+    Soils,
+    any_of,
+    arrays,
+    find_soils,
+    numeric,
+    rows_from,
+    unlearnt_ranges,
+)
+from swelllib.regression import Array, Fit, Mask, Scale, Terms, t_value, term_matrix
 
 FAR = "far from every test"
 UNTAUGHT = (
@@ -71,13 +82,10 @@ class ProcessFit(Fit):
 
     def specimens(self, terms: Terms) -> Rows:
         """`terms` as the process takes them. With no codes, the soil is a new one."""
-        names = self.process.names
-        if missing := [name for name in names if name not in terms]:
-            raise InputError(f"The fit needs {', '.join(missing)}, which the new rows lack.")
-        given = (np.atleast_1d(terms[name]) if name in terms else -1 for name in self.terms)
-        columns = dict(zip(self.terms, np.array(np.broadcast_arrays(*given), float), strict=True))
-        labels = {kind: columns[f"{kind} code"].astype(np.intp) for kind in self.process.kinds}
-        return self.process.specimens(columns, labels)
+        process, count = self.process, len(self.process.names)
+        given = term_matrix(dict.fromkeys(self.terms[count:], -1) | dict(terms), self.terms)
+        rows = Rows(given[:, :count], given[:, count:].astype(np.intp))
+        return rows.completed(process.tests, process.names, process.kinds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,27 +117,13 @@ class LearnedModel(Model):
 
     def terms(self, table: pd.DataFrame) -> pd.DataFrame:
         """The inputs as they are, and the number of each row's soil and site."""
-        self._calibration()
         codes = self.soils.codes(table).add_suffix(" code").reset_index(drop=True) if self.soils else None
         return pd.concat([pd.DataFrame(self._arguments(table)), codes], axis="columns")
-
-    def calibrate(self, table: pd.DataFrame) -> "LearnedModel":
-        """This model fitted to the usable rows, with their soils found as `assess` finds them."""
-        used = table[replace(self, fit=None).usable(table)]
-        return self.fitted(used, *find_soils(used))
-
-    def correct(self, table: pd.DataFrame) -> "LearnedModel":
-        """The same as `calibrate`, since there is no published prediction to correct."""
-        return self.calibrate(table)
-
-    def parameters(self, level: float = 0.95) -> pd.DataFrame:
-        """The settings of the process on standardised scales, with approximate intervals."""
-        return self.fit.intervals(level) if self.fit else super().parameters(level)
 
     def candidates(self, table: pd.DataFrame) -> dict[str, Array]:
         """The columns of `table` that it may learn from."""
         names = dict.fromkeys([*(name for name in INPUTS if name in table), *self.use])
-        return _columns(table, [name for name in names if name != self.target])
+        return numeric(table, [name for name in names if name != self.target])
 
     def learn(
         self, columns: Mapping[str, Array], measured: Array, labels: Mapping[str, Codes], unit: str = ""
@@ -142,22 +136,12 @@ class LearnedModel(Model):
         """Only the studies of release 1.1 override this, to get that release's process (see `_released`)."""
         return process
 
-    def refit(self, used: pd.DataFrame, codes: pd.DataFrame) -> Refit:
-        """For rows that it can use, with the `codes` of their soils."""
-        columns, labels, measured = self.candidates(used), _labels(codes), used[self.target].to_numpy(float)
-
-        def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
-            process = self.learn(rows_from(columns, known), measured[known], rows_from(labels, known))[0]
-            return process.median(process.specimens(columns, labels).take(new))
-
-        return refit
-
     def fitted(self, used: pd.DataFrame, soils: Soils | None, codes: pd.DataFrame) -> "LearnedModel":
         """`calibrate`, on usable rows whose soils have been found."""
         if len(used) < _FEWEST_TESTS:
             raise InputError(f"Too few rows: the process needs {_FEWEST_TESTS} tests, not {len(used)}.")
-        columns, measured = self.candidates(used), used[self.target].to_numpy(float)
-        process = self.learn(columns, measured, _labels(codes), soils.unit if soils else "")[0]
+        columns, measured = self.candidates(used), self._measured(used)
+        process = self.learn(columns, measured, arrays(codes), soils.unit if soils else "")[0]
         # A fold may meet either of these by chance, and can still predict. A calibration would be no use.
         if not any(map(varies, process.tests.inputs.T)):
             raise InputError(NO_INPUT)
@@ -174,34 +158,32 @@ class LearnedModel(Model):
 
     def holding(self, fit: ProcessFit, **fields: Any) -> "LearnedModel":
         """This model with `fit` as its calibration."""
-        return replace(self, fit=fit, equation=partial(_median, fit.process), **fields)
+        return replace(self, fit=fit, equation=partial(_median, fit), **fields)
 
-    def _refit(self, used: pd.DataFrame, by: str | None) -> Refit:
-        return self.refit(used, find_soils(used, by)[1])
+    def _fitted(self, table: pd.DataFrame, corrected: bool) -> "LearnedModel":
+        """There is no published prediction to correct, so `correct` calibrates too."""
+        used = table[replace(self, fit=None).usable(table)]
+        return self.fitted(used, *find_soils(used))
 
-    def _calibration(self) -> ProcessFit:
-        if self.fit is None:
-            _uncalibrated(self.id)
-        return self.fit
+    def _refit(self, used: pd.DataFrame, codes: pd.DataFrame) -> Refit:
+        columns, labels, measured = self.candidates(used), arrays(codes), self._measured(used)
+
+        def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
+            process = self.learn(rows_from(columns, known), measured[known], rows_from(labels, known))[0]
+            return process.median(process.specimens(columns, labels).take(new))
+
+        return refit
 
     def _arguments(self, table: pd.DataFrame) -> dict[str, Any]:
-        if self.fit is None:
-            columns, measured = self.candidates(table), _columns(table, [self.target])[self.target]
-            rows = np.isfinite(measured)
-            names = chosen(rows_from(columns, rows), measured[rows], self.target, self.use)
-            return {name: columns[name] for name in names or columns}
-        if missing := self.missing(table):
-            raise InputError(f"{self.id} needs a column for {', '.join(missing)}.")
-        return _columns(table, self.inputs)
+        if self.fit:
+            return super()._arguments(table)
+        columns, measured = self.candidates(table), numeric(table, [self.target])[self.target]
+        rows = np.isfinite(measured)
+        names = chosen(rows_from(columns, rows), measured[rows], self.target, self.use)
+        return {name: columns[name] for name in names or columns}
 
-    def _refusals(self, table: pd.DataFrame) -> dict[str, Mask]:
-        inputs = self._arguments(table)
-        known = any_of(map(np.isfinite, inputs.values()), len(table))
-        return {"no input is known": ~known} | {
-            f"{name} cannot be negative": values < 0
-            for name, values in inputs.items()
-            if name in QUANTITIES and QUANTITIES[name].low >= 0
-        }
+    def _gaps(self, inputs: Mapping[str, Array], rows: int) -> dict[str, Mask]:
+        return {"no input is known": ~any_of(map(np.isfinite, inputs.values()), rows)}
 
     def predict(self, table: pd.DataFrame, level: float = 0.9) -> pd.DataFrame:
         """As `Model.predict`. The note also names gaps, and specimens that are far from every test."""
@@ -210,18 +192,18 @@ class LearnedModel(Model):
         return super().predict(table, level)
 
     def _estimate(self, table: pd.DataFrame, level: float) -> Array:
-        fit = self._calibration()
-        return fit.process.interval(fit.specimens(self.terms(table)), self.new_soil(table), level)
+        assert self.fit
+        return self.fit.process.interval(self.fit.specimens(self.terms(table)), self.new_soil(table), level)
 
     def _remarks(self, table: pd.DataFrame) -> dict[str, Mask]:
-        fit, remarks = self._calibration(), {}
-        rows = fit.specimens(self.terms(table))
+        assert self.fit
+        rows, remarks = self.fit.specimens(self.terms(table)), {}
         patterns, numbers = np.unique(np.isnan(rows.inputs), axis=0, return_inverse=True)
         for number, gaps in enumerate(patterns):
             if lacking := ", ".join(np.array(self.inputs)[gaps]):
                 text = f"a typical value stands in for {lacking}, so the interval is wider"
                 remarks[text] = numbers == number
-        return remarks | {FAR: _far(fit.process, rows)} | super()._remarks(table)
+        return remarks | {FAR: _far(self.fit.process, rows)} | super()._remarks(table)
 
 
 def _far(process: Process, rows: Rows) -> Mask:
@@ -238,27 +220,12 @@ def _far(process: Process, rows: Rows) -> Mask:
     return nearest > limit**2
 
 
-def _columns(table: pd.DataFrame, names: Iterable[str]) -> dict[str, Array]:
-    columns = {}
-    for name in names:
-        try:
-            values = table[name].to_numpy(float) if name in table else np.full(len(table), np.nan)
-        except (TypeError, ValueError):
-            raise InputError(f"The column '{name}' is an input, so it must hold numbers only.") from None
-        columns[name] = np.where(np.isfinite(values), values, np.nan)
-    return columns
-
-
-def _labels(codes: pd.DataFrame) -> Mapping[str, Any]:
-    return {kind: codes[kind].to_numpy() for kind in codes}
-
-
-def _median(process: Process, **inputs: Any) -> Array:
+def _median(fit: ProcessFit, **inputs: Any) -> Array:
     """The prediction for a new soil."""
-    given = np.broadcast_arrays(*(np.asarray(inputs.get(name, np.nan), float) for name in process.names))
-    matrix = np.column_stack([values.ravel() for values in given])
-    labels = np.full((len(matrix), len(process.kinds)), -1)
-    return process.median(Rows(matrix, labels)).reshape(given[0].shape)
+    given = np.broadcast_arrays(*(inputs.get(name, np.nan) for name in fit.process.names))
+    return fit.predict(dict(zip(fit.process.names, map(np.ravel, given), strict=True))).reshape(
+        given[0].shape
+    )
 
 
 def _uncalibrated(model_id: str, **inputs: Any) -> NoReturn:

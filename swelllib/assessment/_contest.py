@@ -99,12 +99,9 @@ def assess(
     benches = {target: Bench(table, target, group, use) for target in targets}
     skipped = {}
     for model in chosen:
-        bench = benches[model.target]
         if isinstance(model, LearnedModel):
-            reason = _enter_process(replace(model, use=tuple(dict.fromkeys([*model.use, *use]))), bench)
-        else:
-            reason = _enter_equation(model, bench)
-        if reason:
+            model = replace(model, fit=None, use=tuple(dict.fromkeys([*model.use, *use])))
+        if reason := benches[model.target].enter(model):
             skipped[model.id] = reason
     scores, headlines, soils = [], {}, {}
     for target, bench in benches.items():
@@ -144,36 +141,10 @@ def _check(table: pd.DataFrame, group: str | None, use: Sequence[str]) -> None:
             )
 
 
-def _enter_process(model: LearnedModel, bench: Bench) -> str:
-    """Add the model to the bench's entries, or give the reason why not."""
-    if bench.tests.empty:
-        return f"no measured {model.target} to learn from"
-    try:
-        bench.entries.append(bench.calibrated(model))
-    except InputError as error:
-        return str(error).removesuffix(".")
-    return ""
-
-
-def _enter_equation(model: Model, bench: Bench) -> str:
-    """Likewise, as calibrated and as published."""
-    if missing := model.missing(bench.tests):
-        return f"no column for {', '.join(missing)}"
-    published, before = bench.published(model), len(bench.entries)
-    if not bench.tests.empty:
-        try:
-            bench.entries.append(bench.calibrated(model))
-        except InputError as error:
-            published = replace(published, score=replace(published.score, note=f"Not calibrated. {error}"))
-    if not published.score.tests.empty:
-        bench.entries.append(published)
-    return "" if len(bench.entries) > before else f"no row can be used: {'; '.join(published.score.left_out)}"
-
-
 def _judge(bench: Bench) -> tuple[list[Score], Headline | None]:
     """The bench's scores from best to worst, and its headline if any model can be that."""
     answered = any_of((entry.usable for entry in bench.entries), len(bench.tests))
-    entries = [replace(entry, score=_compared(entry, bench, answered)) for entry in bench.entries]
+    entries = [_compared(entry, bench, answered) if entry.trials else entry for entry in bench.entries]
     rivals = [e for e in entries if e.trials and not (e.score.excluded or e.score.same_as)]
     start = head_start(int(answered.sum()))
     scores = sorted((entry.score for entry in entries), key=lambda score: _rank(score, start))
@@ -189,14 +160,12 @@ def _judge(bench: Bench) -> tuple[list[Score], Headline | None]:
     return scores, Headline(scores[0], choice, equations[0] if equations else None, len(rivals))
 
 
-def _compared(entry: Entry, bench: Bench, answered: Mask) -> Score:
-    if not entry.trials:
-        return entry.score
+def _compared(entry: Entry, bench: Bench, answered: Mask) -> Entry:
     predicted = np.where(entry.usable, entry.trials[0].bounds[:, 0], bench.plans[0].baseline)
     few = f"it answers only {entry.usable.sum():,} of the {answered.sum():,} tests"
-    excluded = entry.barred or few * bool(entry.usable.sum() < _ENOUGH * answered.sum())
+    excluded = entry.score.excluded or few * bool(entry.usable.sum() < _ENOUGH * answered.sum())
     overall = rmse(bench.measured[answered], predicted[answered])
-    return replace(entry.score, overall_rmse=overall, excluded=excluded)
+    return entry.having(overall_rmse=overall, excluded=excluded)
 
 
 def _choice(bench: Bench, rivals: list[Entry], best: Score, answered: Mask, start: float) -> Score:

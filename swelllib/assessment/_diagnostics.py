@@ -50,9 +50,7 @@ def gap_blocks(score: Score, table: pd.DataFrame) -> pd.Series | None:
     if soils:  # a soil's properties often stand beside one specimen only
         properties = [name for name in known if not INPUTS[name].state]
         known[properties] = known[properties].groupby(codes).transform("any")
-    if known.all(axis=None):
-        return None
-    blocks = known.groupby(list(known)).ngroup()
+    blocks = known.astype(int) @ 2 ** np.arange(known.shape[1])
     blocks = blocks[blocks.map(blocks.value_counts()) >= max(3, len(rows) / 20)]
     if blocks.nunique() < 2:
         return None

@@ -1,12 +1,14 @@
 """What more tests would buy: on the same soils, and on a new one."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from swelllib._gaussian import LearnedModel, Process, Rows
 from swelllib._vocabulary import InputError
 from swelllib.assessment._score import Score
-from swelllib.models import Codes, equation_refit
+from swelllib.models import Codes, refit_of
 from swelllib.regression import Array
 
 _LOCAL_TESTS = (1, 3, 5)
@@ -31,11 +33,7 @@ def learning_curve(score: Score, table: pd.DataFrame) -> pd.DataFrame:
     labels, fifth = np.sort(members.index), -(-len(members) // 5)
     most = min(members.iloc[fifth:].sum(), _MOST_ROWS)
     sizes = np.unique(np.geomspace(fewest, max(most, 1), steps if most > fewest else 0).round().astype(int))
-    if isinstance(model, LearnedModel):
-        refit = model.refit(rows, model.soils.codes(rows) if model.soils else pd.DataFrame())
-    else:
-        refit = equation_refit(model, rows)
-    found = []
+    refit, found = refit_of(model, rows), []
     for _ in range(draws):
         aside = held["group"].isin(random.choice(labels, fifth, replace=False)).to_numpy()
         new = random.permutation(np.flatnonzero(aside))[:_MOST_ROWS]
@@ -52,42 +50,37 @@ def learning_curve(score: Score, table: pd.DataFrame) -> pd.DataFrame:
     return by_size.mean()[by_size.size() > draws / 2] ** 0.5
 
 
-class LocalTests:
-    """Gathers, soil by soil, the error on a new soil before and after a few tests on it."""
+def local_errors(
+    process: Process, rows: Rows, measured: Array, soils: Codes, largest_soil: int
+) -> Iterator[dict[str, float]]:
+    """For each of these soils, which `process` has not met: its errors before and after a few tests on it.
 
-    def __init__(self, largest_soil: int) -> None:
-        spare = largest_soil - 1  # one specimen must be left to predict
-        self._counts = sorted({min(count, spare) for count in _LOCAL_TESTS} - {0})
-        self._found: list[dict[str, float]] = []
+    The tests are added to the process with its settings unchanged.
+    """
+    counts = sorted({min(count, largest_soil - 1) for count in _LOCAL_TESTS})  # one is left to predict
+    random = np.random.default_rng(0)
+    numbers, sizes = np.unique(soils, return_counts=True)
+    for soil in numbers[sizes > 1][:_MOST_SOILS_IN_A_FOLD]:
+        members = np.flatnonzero(soils == soil)
+        some = random.permutation(members)[:_MOST_OF_A_SOIL]
+        mean, covariance = process.joint(rows.take(some))
+        noisy = covariance + np.diag(process.scatter(rows.take(some))[0])
+        surprise = process.target_axis.forward(measured[some]) - mean
+        before, size = np.mean((process.restored(mean) - measured[some]) ** 2), len(members)
+        for count in (count for count in counts if count < len(some)):
+            # Every specimen takes each place in turn, so that all are predicted equally often.
+            shuffles = [random.permutation(len(some)) for _ in range(-(-_DRAWS // len(some)))]
+            orders = [np.roll(order, turn) for order in shuffles for turn in range(len(some))]
+            after = []
+            for tested, rest in ((order[:count], order[count:]) for order in orders):
+                weights = np.linalg.solve(noisy[np.ix_(tested, tested)], surprise[tested])
+                updated = mean[rest] + covariance[np.ix_(rest, tested)] @ weights
+                after.append(np.mean((process.restored(updated) - measured[some][rest]) ** 2))
+            yield {"tests": count, "size": size, "before": size * before, "after": size * np.mean(after)}
 
-    def add(self, process: Process, rows: Rows, measured: Array, soils: Codes) -> None:
-        """`process` has met none of these soils. The tests are added to it with its settings unchanged."""
-        random = np.random.default_rng(0)
-        numbers, sizes = np.unique(soils, return_counts=True)
-        for soil in numbers[sizes > 1][:_MOST_SOILS_IN_A_FOLD]:
-            members = np.flatnonzero(soils == soil)
-            some = random.permutation(members)[:_MOST_OF_A_SOIL]
-            mean, covariance = process.joint(rows.take(some))
-            noisy = covariance + np.diag(process.scatter(rows.take(some))[0])
-            surprise = process.target_axis.forward(measured[some]) - mean
-            for count in (count for count in self._counts if count < len(some)):
-                # Every specimen takes each place in turn, so that all are predicted equally often.
-                shuffles = [random.permutation(len(some)) for _ in range(-(-_DRAWS // len(some)))]
-                orders = [np.roll(order, turn) for order in shuffles for turn in range(len(some))]
-                after = []
-                for tested, rest in ((order[:count], order[count:]) for order in orders):
-                    weights = np.linalg.solve(noisy[np.ix_(tested, tested)], surprise[tested])
-                    updated = mean[rest] + covariance[np.ix_(rest, tested)] @ weights
-                    after.append(np.mean((process.restored(updated) - measured[some][rest]) ** 2))
-                before, size = np.mean((process.restored(mean) - measured[some]) ** 2), len(members)
-                self._found.append(
-                    {"tests": count, "size": size, "before": size * before, "after": size * np.mean(after)}
-                )
 
-    def table(self) -> pd.DataFrame | None:
-        """As `Score.local_tests`."""
-        if not self._found:
-            return None
-        by_count = pd.DataFrame(self._found).groupby("tests")
-        errors = by_count[["before", "after"]].sum().div(by_count["size"].sum(), axis="index") ** 0.5
-        return errors.assign(soils=by_count.size())
+def local_table(found: list[dict[str, float]]) -> pd.DataFrame:
+    """`Score.local_tests`, from the `local_errors` of every fold."""
+    by_count = pd.DataFrame(found).groupby("tests")
+    errors = by_count[["before", "after"]].sum().div(by_count["size"].sum(), axis="index") ** 0.5
+    return errors.assign(soils=by_count.size())

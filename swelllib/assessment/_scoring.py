@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from swelllib.assessment._trials import (
 )
 from swelllib.models import Model, find_soils, group_error
 from swelllib.reading import load
-from swelllib.regression import Array, Mask, cross_validate
+from swelllib.regression import ONE_GROUP, Array, Mask, cross_validate
 
 _TESTS_PER_COEFFICIENT = 2
 _OWN_TESTS = "these are its source's own tests, which flatter it"
@@ -36,8 +37,9 @@ class Entry:
     usable: Mask
     trials: list[Trial]
     """One for each of the bench's plans."""
-    barred: str = ""
-    """Why it cannot win, however small its error."""
+
+    def having(self, **fields: Any) -> "Entry":
+        return replace(self, score=replace(self.score, **fields))
 
 
 class Bench:
@@ -57,7 +59,24 @@ class Bench:
         self.plans = plans_for(self.tests, self.measured, self.soils, self._codes, group is not None, use)
         self._columns: dict[tuple[bool, bytes], pd.DataFrame] = {}
 
-    def published(self, model: Model) -> Entry:
+    def enter(self, model: Model) -> str:
+        """Add the model to the entries, as calibrated and as published, or give the reason why not."""
+        if missing := model.missing(self.tests):
+            return f"no column for {', '.join(missing)}"
+        try:
+            entries, failure = [] if self.tests.empty else [self._calibrated(model)], ""
+        except InputError as error:
+            entries, failure = [], str(error)
+        if isinstance(model, LearnedModel):
+            reason = failure.removesuffix(".") or f"no measured {model.target} to learn from"
+        else:
+            published = self._published(model).having(note=failure and f"Not calibrated. {failure}")
+            entries += [] if published.score.tests.empty else [published]
+            reason = f"no row can be used: {'; '.join(published.score.left_out)}"
+        self.entries += entries
+        return "" if entries else reason
+
+    def _published(self, model: Model) -> Entry:
         prediction = model.predict(self._table)[["predicted", "lower", "upper"]]
         bounds = prediction.loc[self.tests.index].to_numpy()
         if not (usable := np.isfinite(bounds[:, 0])).any():
@@ -66,12 +85,13 @@ class Bench:
             return Entry(Score(model, tests, self._reasons(model, tests.index)), usable, [])
         trials = [published_trial(bounds, plan) for plan in self.plans]
         score = self.score(model, usable, bounds[:, 0], [bounds] * len(self.plans))
-        return Entry(score, usable, trials, _OWN_TESTS * _are_its_own(model, self.tests[usable]))
+        return Entry(score, usable, trials).having(
+            excluded=_OWN_TESTS * _are_its_own(model, self.tests[usable])
+        )
 
-    def calibrated(self, model: Model) -> Entry:
+    def _calibrated(self, model: Model) -> Entry:
         """Refitted if that is possible in every fold, and otherwise corrected."""
         if isinstance(model, LearnedModel):
-            model = replace(model, fit=None)
             usable = model.usable(self.tests)
             return self._tried(model.fitted(self.tests[usable], self.soils, self._codes[usable]), usable)
         note = ""
@@ -81,9 +101,8 @@ class Bench:
             except InputError as error:
                 note = str(error)
         entry = self._equation(model.correct(self.tests))
-        if _are_its_own(model, self.tests[entry.usable]):  # a correction keeps the published coefficients
-            entry = replace(entry, barred=_OWN_TESTS)
-        return replace(entry, score=replace(entry.score, note=note))
+        own = _are_its_own(model, self.tests[entry.usable])  # a correction keeps the published coefficients
+        return entry.having(note=note, excluded=_OWN_TESTS if own else entry.score.excluded)
 
     def score(self, model: Model, usable: Mask, fitted: Array, bounds: list[Array]) -> Score:
         """From the predictions under each plan. Where a fold gave none, the mean stands in."""
@@ -117,14 +136,12 @@ class Bench:
         if model.fit.rows < (wanted := _TESTS_PER_COEFFICIENT * count):
             raise InputError(f"Too few rows: {count} coefficients call for {wanted}, not {model.fit.rows}.")
         rises = rises_with_load(model, self.tests[usable])
-        return replace(self._tried(model, usable), barred="it has swell rise with the load" * rises)
+        return self._tried(model, usable).having(excluded="it has swell rise with the load" * rises)
 
     def _tried(self, model: Model, usable: Mask) -> Entry:
         assert model.fit
         if not self.plans[0].folds:
-            raise InputError(
-                "Cross-validation needs at least two rows or groups: one to fit and one to leave out."
-            )
+            raise InputError(ONE_GROUP)
         fitted = np.full(len(usable), np.nan)
         with np.errstate(all="ignore"):
             fitted[usable] = model.fit.predict(model.terms(self.tests[usable]))

@@ -14,7 +14,7 @@ import pandas as pd
 
 from swelllib._gaussian import INPUTS, LearnedModel
 from swelllib._vocabulary import QUANTITIES, InputError
-from swelllib.assessment._learning import LocalTests
+from swelllib.assessment._learning import local_errors, local_table
 from swelllib.assessment._score import on_scale
 from swelllib.models import (
     LOADS,
@@ -23,6 +23,7 @@ from swelllib.models import (
     Soils,
     any_of,
     are_replicated,
+    arrays,
     group_error,
     interval,
     possible_bounds,
@@ -91,7 +92,7 @@ def plans_for(
     use: Sequence[str],
 ) -> list[Plan]:
     """Test by test, and soil by soil if there are soils. The first plan ranks the rivals."""
-    labels, unit = {kind: codes[kind].to_numpy() for kind in codes}, soils.unit if soils else ""
+    labels, unit = arrays(codes), soils.unit if soils else ""
     # Leaving out a test proves nothing while a copy of it stays in, and little while its replicates do.
     further = [*use, *(soils.columns.values() if soils else ())]
     alike = copies(tests[[name for name in tests if name in INPUTS or name in further]], further)
@@ -129,9 +130,9 @@ def published_trial(bounds: Array, plan: Plan) -> Trial:
 
 def calibrated_trial(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> Trial:
     """Calibrate `model` afresh in each fold of `table`, and predict as `Model.predict` would."""
-    local = LocalTests(np.bincount(plan.groups[usable]).max())
+    local: list[dict[str, float]] = []
     if isinstance(model, LearnedModel):
-        fold = _process_fold(model, table, plan, local)
+        fold = _process_fold(model, table, usable, plan, local)
     else:
         fold = _equation_fold(model, table, usable, plan)
     bounds, inner, failures = np.full((len(table), 3), np.nan), np.full(len(plan.folds), np.inf), []
@@ -142,7 +143,8 @@ def calibrated_trial(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan
             inner[number] = plan.inner_error(~left_out, usable, squares)
         except InputError as error:
             failures.append(f"With {which} left out: {error}")
-    return Trial(possible_bounds(bounds.clip(-HUGE, HUGE), model.target), inner, failures, local.table())
+    bounds = possible_bounds(bounds.clip(-HUGE, HUGE), model.target)
+    return Trial(bounds, inner, failures, local_table(local) if local else None)
 
 
 def rises_with_load(model: Model, tests: pd.DataFrame) -> bool:
@@ -163,37 +165,34 @@ def _loaded(tests: pd.DataFrame) -> pd.DataFrame:
 def _equation_fold(model: Model, table: pd.DataFrame, usable: Mask, plan: Plan) -> Fold:
     whole = model.fit
     assert whole
-    terms, loaded = np.full((2, len(table), len(whole.terms)), np.nan)
-    terms[usable] = model.terms(table[usable])[list(whole.terms)]
-    loaded[usable] = model.terms(_loaded(table[usable]))[list(whole.terms)]
-
-    def named(rows: Array) -> Terms:
-        return dict(zip(whole.terms, rows.T, strict=True))
+    terms, loaded = (arrays(model.terms(tests)) for tests in (table[usable], _loaded(table[usable])))
 
     def fold(kept: Mask, left_out: Mask) -> tuple[Array, Array]:
-        known, measured = named(terms[kept]), plan.measured[kept]
+        known, measured = rows_from(terms, kept[usable]), plan.measured[kept]
         fit = regress(known, measured, curve=whole.curve, scale=whole.scale)
         predicted = on_scale(fit, measured) - _left_out_errors(fit, known, measured, plan.judged_by[kept])
         squares = (measured - (fit.scale.inverse(predicted) if fit.scale else predicted)) ** 2
-        if _rises(fit, known, named(loaded[kept])):
+        if _rises(fit, known, rows_from(loaded, kept[usable])):
             squares += np.inf  # which bars it from winning
         unmet, across = plan.new(kept, left_out), None
         if unmet.any() and np.ptp(soils := plan.labels[plan.unit][kept]):
             across = group_error(_left_out_errors(fit, known, measured, soils), soils)
-        return interval(fit, named(terms[left_out]), across, unmet, 0.9), squares
+        return interval(fit, rows_from(terms, left_out[usable]), across, unmet, 0.9), squares
 
     return fold
 
 
-def _process_fold(model: LearnedModel, table: pd.DataFrame, plan: Plan, local: LocalTests) -> Fold:
-    columns = model.candidates(table)
+def _process_fold(
+    model: LearnedModel, table: pd.DataFrame, usable: Mask, plan: Plan, local: list[dict[str, float]]
+) -> Fold:
+    columns, largest = model.candidates(table), np.bincount(plan.groups[usable]).max()
 
     def fold(kept: Mask, left_out: Mask) -> tuple[Array, Array]:
         known, labels = rows_from(columns, kept), rows_from(plan.labels, kept)
         process, held = model.learn(known, plan.measured[kept], labels, plan.unit)
         rows = process.specimens(columns, plan.labels).take(left_out)
         if plan.by_soil:
-            local.add(process, rows, plan.measured[left_out], plan.groups[left_out])
+            local.extend(local_errors(process, rows, plan.measured[left_out], plan.groups[left_out], largest))
         squares = (process.measured - process.left_out(plan.judged_by[kept][held])) ** 2
         return process.interval(rows, plan.new(kept, left_out)), squares
 

@@ -10,10 +10,12 @@ from swelllib.models._record import (
     Model,
     Refit,
     any_of,
-    equation_refit,
+    arrays,
     form_of,
     interval,
+    numeric,
     possible_bounds,
+    refit_of,
     rows_from,
     unlearnt_ranges,
 )

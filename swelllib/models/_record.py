@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from swelllib._vocabulary import QUANTITIES, InputError, concerning
-from swelllib.models._soils import Codes, Soils
-from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, regress
+from swelllib.models._soils import Codes, Soils, find_soils
+from swelllib.regression import LOG10, Array, Curve, Fit, Mask, Scale, Terms, cross_validate, floats, regress
 
 Refit: TypeAlias = Callable[[Mask | Codes, Mask | Codes], Array]
 """Calibrates on the first rows and predicts the second, without the checks and notes of `Model.predict`."""
@@ -32,7 +32,7 @@ class Form:
     terms: Callable[..., Terms]
     scale: Scale | None = None
     curve: Curve | None = None
-    intervals: Callable[[Fit, float], pd.DataFrame] = Fit.intervals
+    intervals: Callable[[Fit, float], pd.DataFrame] = lambda fit, level: fit.intervals(level)
     written: str = ""
     """In place of `Model.written`, where a refit has other terms or parameters than the published form."""
 
@@ -174,8 +174,8 @@ class Model:
         if by is not None and by not in table:
             raise InputError(f"There is no column '{by}' to group by.")
         used = table[replace(self, fit=None).usable(table, corrected=self.corrected)]
-        predicted = cross_validate(self._refit(used, by), len(used), None if by is None else used[by])
-        return pd.Series(predicted, used.index)
+        refit = self._refit(used, find_soils(used, by)[1])
+        return pd.Series(cross_validate(refit, len(used), None if by is None else used[by]), used.index)
 
     def parameters(self, level: float = 0.95) -> pd.DataFrame:
         """Each coefficient's `estimate`, with `lower` and `upper` confidence bounds once calibrated."""
@@ -204,8 +204,6 @@ class Model:
 
     def _fitted(self, table: pd.DataFrame, corrected: bool) -> "Model":
         form, used = form_of(self, corrected), table[self.usable(table, corrected=corrected)]
-        if used.empty:
-            raise InputError(f"Too few rows: none has a usable {self.target} and every input of {self.id}.")
         # The fit knows a term by its symbol only; the user knows the columns.
         fixed = [name for name in self.inputs if len(used) > 1 and used[name].nunique() == 1]
         with concerning(f"Every test has the same {', '.join(fixed)}. " if fixed else ""):
@@ -215,8 +213,16 @@ class Model:
         fitted = replace(self, fit=fit, ranges=ranges, corrected=corrected, unlearnt=unlearnt)
         return replace(fitted, caveat=self.caveat if corrected else "", group_error=None, soils=None)
 
-    def _refit(self, used: pd.DataFrame, by: str | None) -> Refit:
-        return equation_refit(self, used)
+    def _refit(self, used: pd.DataFrame, codes: pd.DataFrame) -> Refit:
+        form, measured = form_of(self, self.corrected), self._measured(used)
+        terms = arrays(self.terms(used))
+
+        def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
+            fit = regress(rows_from(terms, known), measured[known], curve=form.curve, scale=form.scale)
+            with np.errstate(all="ignore"):
+                return fit.predict(rows_from(terms, new))
+
+        return refit
 
     def _unvouched(self, table: pd.DataFrame) -> dict[str, Mask]:
         """The rows that lie further outside a range of `unlearnt` than it is wide, and by a tenth or more."""
@@ -232,9 +238,7 @@ class Model:
             centre = np.broadcast_to(self.equation(**self._arguments(table)), len(table))
             margin = self.half_width if self.half_width and level == 0.9 else np.nan
             return possible_bounds(np.column_stack([centre, centre - margin, centre + margin]), self.target)
-        terms = self.terms(table)
-        result = interval(self.fit, terms, self.group_error, self.new_soil(table), level)
-        result = np.where(np.isfinite(terms.to_numpy()).all(axis=1, keepdims=True), result, np.nan)
+        result = interval(self.fit, self.terms(table), self.group_error, self.new_soil(table), level)
         return possible_bounds(result, self.target)
 
     def _remarks(self, table: pd.DataFrame) -> dict[str, Mask]:
@@ -253,15 +257,18 @@ class Model:
     def _arguments(self, table: pd.DataFrame) -> dict[str, Any]:
         if missing := self.missing(table):
             raise InputError(f"{self.id} needs a column for {', '.join(missing)}.")
-        return {name: table[name].to_numpy(float) for name in (*self.inputs, *self.optional) if name in table}
+        return numeric(table, [*self.inputs, *(name for name in self.optional if name in table)])
+
+    def _gaps(self, inputs: Mapping[str, Array], rows: int) -> dict[str, Mask]:
+        return {f"{name} is missing": np.isnan(inputs[name]) for name in self.inputs}
 
     def _refusals(self, table: pd.DataFrame) -> dict[str, Mask]:
         inputs = self._arguments(table)
-        refused = {f"{name} is missing": ~np.isfinite(inputs[name]) for name in self.inputs}
+        refused = self._gaps(inputs, len(table))
         for name, values in inputs.items():
             if name in self.positive:
                 refused[f"{name} must be above zero"] = values <= 0
-            elif QUANTITIES[name].low >= 0:
+            elif name in QUANTITIES and QUANTITIES[name].low >= 0:
                 refused[f"{name} cannot be negative"] = values < 0
         if self.refuses:
             with np.errstate(all="ignore"):
@@ -278,21 +285,24 @@ def form_of(model: Model, corrected: bool) -> Form:
     return Form(lambda **inputs: {"slope": model.equation(**inputs)})
 
 
-def equation_refit(model: Model, used: pd.DataFrame) -> Refit:
-    """For rows that `model` can use."""
-    form, measured = form_of(model, model.corrected), used[model.target].to_numpy(float)
-    terms = {name: values.to_numpy() for name, values in model.terms(used).items()}
+def refit_of(model: Model, used: pd.DataFrame) -> Refit:
+    """For tests that a calibration has used, with the soils that it found among them."""
+    return model._refit(used, model.soils.codes(used) if model.soils else pd.DataFrame())
 
-    def refit(known: Mask | Codes, new: Mask | Codes) -> Array:
-        fit = regress(rows_from(terms, known), measured[known], curve=form.curve, scale=form.scale)
-        with np.errstate(all="ignore"):
-            return fit.predict(rows_from(terms, new))
 
-    return refit
+def numeric(table: pd.DataFrame, names: Iterable[str]) -> dict[str, Array]:
+    """These columns as floats. What is absent or infinite is a gap."""
+    columns = {name: floats(name, table.get(name, np.full(len(table), np.nan))) for name in names}
+    return {name: np.where(np.isfinite(values), values, np.nan) for name, values in columns.items()}
+
+
+def arrays(table: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The columns of `table`, which is itself slow to cut in every fold."""
+    return {name: table[name].to_numpy() for name in table}
 
 
 def rows_from(columns: Mapping[str, np.ndarray], rows: Mask | Codes | slice) -> dict[str, np.ndarray]:
-    """Some rows of columns that are kept as arrays, since a table is slow to cut in every fold."""
+    """Some rows of `arrays`."""
     return {name: values[rows] for name, values in columns.items()}
 
 

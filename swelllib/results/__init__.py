@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from swelllib import __version__, models
 from swelllib._vocabulary import InputError
 from swelllib.assessment import Assessment, Headline, Score
-from swelllib.results._stored import restored, restored_soils, stored_fit, stored_soils
+from swelllib.results._stored import restored, stored_fit, stored_soils
 
 if TYPE_CHECKING:
     from swelllib.reading import Reading
@@ -73,8 +73,6 @@ def load_stored(
 ) -> Stored:
     """With no id, the choice is among the calibrations that `suits` accepts, if there are any."""
     path = Path(path)
-    if model_id is not None:
-        models.get(model_id)  # a misspelt id is not the file's fault
     try:
         record = _record(path)
         if suits and model_id is None:
@@ -85,8 +83,7 @@ def load_stored(
     except InputError as error:
         raise InputError(f"{path.name} {error}") from None
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
-        problems = {KeyError: f"{error} is missing", OverflowError: "a number is too large"}
-        problem = problems.get(type(error), error)
+        problem = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path.name} is damaged ({problem}). Run `swelllib rerun` again.") from None
 
 
@@ -231,15 +228,10 @@ def _restored(record: dict[str, Any], entry: dict[str, Any]) -> models.Model:
         raise InputError(
             f"is for '{entry['id']}', which this release does not have. Upgrade swelllib."
         ) from None
-    model = _as_released(model, record["format_version"])
-    soils = record.get("soils", {}).get(model.target)
-    model = restored(model, entry, restored_soils(soils) if soils else None)
+    # As it was when that format was written, so that a stored calibration keeps its predictions.
+    if record["format_version"] == 1:
+        model = model.format_1 or model
+    model = replace(model, gives_impossible=record["format_version"] < 3)
+    model = restored(model, entry, record.get("soils", {}).get(model.target))
     caveat = "; ".join(filter(None, [model.caveat, _DOUBTS.get(entry["verdict"])]))
     return replace(model, caveat=caveat)
-
-
-def _as_released(model: models.Model, format_version: int) -> models.Model:
-    """`model` as it was when that format was written, so that a stored calibration keeps its predictions."""
-    if format_version == 1:
-        model = model.format_1 or model
-    return replace(model, gives_impossible=format_version < 3)

@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from swelllib import InputError, load
-from swelllib.assessment import assess, learning_curve
+from swelllib.assessment import assess, doubtful_signs, effects, learning_curve
 from swelllib.models import catalogue, get, livneh2012
 
 BUZZI = [get("buzzi2010_1d")]
@@ -196,3 +196,37 @@ def test_an_equation_learns_down_to_the_scatter_of_its_own_law():
     table["swelling_pressure"] = 100 * table.activity + 10 * table.water_content + draw.normal(0, 5, 200)
     curve = learning_curve(assess(table, models=[get("israr2014")]).scores[0], table)["model"]
     assert curve.iloc[-1] == pytest.approx(5, rel=0.15) and curve.iloc[0] > 1.2 * curve.iloc[-1]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda s, table: assess(pd.concat([table, table])), "index repeats"),
+        (lambda s, table: doubtful_signs(s.model), "not a calibrated equation"),
+        (lambda s, table: effects(s.model), "not a calibrated Gaussian process"),
+        (lambda s, table: learning_curve(s, table), "does not learn"),
+        (lambda s, table: s.influence(table), "no row has any influence"),
+    ],
+)
+def test_what_does_not_apply_is_refused(appendix, call, message):
+    with pytest.raises(InputError, match=message):
+        call(assess(appendix.head(3), models=BUZZI).scores[0], appendix)
+
+
+def test_one_measured_group_cannot_be_left_out(fondjo):
+    table = fondjo.assign(swelling_pressure=fondjo.swelling_pressure.where(fondjo.site == fondjo.site[0]))
+    [found] = assess(table, "site", [get("cantillo2017")]).scores
+    assert found.note.startswith("Not calibrated. Cross-validation needs at least two")
+
+
+def test_a_refit_that_runs_away_is_not_scored(fondjo):
+    table = fondjo.assign(liquid_limit=fondjo.liquid_limit.mask(fondjo.index == 3, 9999))
+    [found] = assess(table, models=[get("komornik1969")]).scores
+    assert "unstable" in found.note
+
+
+def test_the_mean_stands_in_for_a_soil_that_cannot_be_left_out(fondjo):
+    found = score(assess(fondjo.head(10), models=[get("komornik1969")]), "komornik1969").new_soil
+    means = fondjo.swelling_pressure[5:10].mean(), fondjo.swelling_pressure[:5].mean()
+    assert found.tests.held_out.tolist() == pytest.approx(np.repeat(means, 5))
+    assert found.note.endswith("The mean stands in there.")

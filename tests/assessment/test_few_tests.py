@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from swelllib import heave, load, read, results
-from swelllib.assessment import assess, gap_blocks
+from swelllib.assessment import assess, effects, gap_blocks
 from swelllib.models import get, soil_labels
 from swelllib.regression import rmse
 
@@ -129,3 +129,15 @@ def test_blocks_of_gaps_are_told_from_scattered_ones():
     assert blocks() is None and blocks(water_content=scattered) is None
     assert blocks(water_content=first).nunique() == 2
     assert blocks(water_content=scattered, dry_unit_weight=~scattered).nunique() == 2
+    assert blocks(water_content=table.index < 2) is None
+
+
+def test_a_property_beside_one_specimen_of_each_soil_makes_no_blocks():
+    table = case("zeros").pipe(lambda t: t.assign(clay_fraction=t.liquid_limit.mask(t.duplicated("Soil"))))
+    table = table.sort_values("clay_fraction")
+    assert gap_blocks(assess(table, models=[get("buzzi2011")]).scores[0], table) is None
+
+
+def test_an_input_that_never_varied_has_no_effect_to_show():
+    model = STRAIN.calibrate(case("one_soil"))
+    assert "liquid_limit" in set(model.inputs) - {effect.name for effect in effects(model)}

@@ -1,12 +1,15 @@
 """The choice of a winner, and the error that is quoted for it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import wilcoxon
 
 from swelllib import load
-from swelllib.assessment import assess, beyond_published, repeated_rows, spread
+from swelllib._vocabulary import QUANTITIES
+from swelllib.assessment import assess, beyond_published, published_ranges, repeated_rows, spread
 from swelllib.assessment._score import signed_rank_chance
 from swelllib.models import get
 from swelllib.regression import rmse
@@ -110,3 +113,33 @@ def test_repeats_far_soils_and_the_spread_of_published_models():
     soil = pd.DataFrame({"liquid_limit": [60.0], "water_content": 20.0, "dry_unit_weight": 1.5 * 9.81})
     scores = assess(soil, models=[get("komornik1969"), get("vijayvergiya1973_pressure_water")]).scores
     assert spread(scores) == pytest.approx((67.8, 95.76 * 10 ** (3.6 / 12)), rel=1e-3)
+    alone = pd.concat([soil, soil.assign(dry_unit_weight=np.nan)], ignore_index=True)
+    assert spread(assess(alone, models=[s.model for s in scores]).scores) == spread(scores)
+
+
+def test_a_lean_clay_is_judged_by_its_liquid_limit():
+    lean = {"liquid_limit": 45, "plastic_limit": 35, "plasticity_index": 10, "water_content": 20}
+    assert not beyond_published(pd.DataFrame([lean | {"dry_unit_weight": 15}])).any(axis=None)
+    assert set(published_ranges().index) <= set(QUANTITIES)
+
+
+def test_on_too_few_tests_only_the_process_can_win(fondjo):
+    assert assess(fondjo[::7], models=[*FORMS, get("gp_pressure")]).headlines["swelling_pressure"].rivals == 1
+
+
+def test_no_model_is_better_unless_the_choosing_is(fondjo):
+    found = assess(fondjo.sample(10, random_state=2).drop(columns=["soil", "site"]), models=FORMS)
+    best = found.headlines["swelling_pressure"].best
+    assert (best.verdict, replace(best, significance=0.05).verdict) == ("unclear", "better")
+
+
+def test_a_fold_does_not_choose_an_equation_that_rises_with_the_load():
+    table, draw = load("buzzi2011_table3")[::5], np.random.default_rng(12)
+    table["swelling_strain"] = 15 - 0.4 * table.water_content + draw.normal(0, 1, len(table))
+    rivals, predicted = [get("buzzi2011"), get("buzzi2010_1d")], []
+    table = table.assign(void_ratio=0.7, suction=1000.0)
+    for row in table.index:
+        winner = assess(table.drop(row), models=rivals).headlines["swelling_strain"].best.model
+        predicted.append(winner.predict(table).predicted[row])
+    choice = assess(table, models=rivals).headlines["swelling_strain"].choice
+    assert choice.tests.held_out.tolist() == pytest.approx(predicted)

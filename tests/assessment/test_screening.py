@@ -175,3 +175,8 @@ def test_one_limit_alone_still_gives_a_section(shown, column, words):
     assert words in report.summary(found)[0]
     assert "water content" in shown.text
     assert report.record(found)["samples"][0]["labels"] == {}
+
+
+def test_a_layer_stands_at_its_top_and_a_fraction_is_no_share_of_fines():
+    sample = one(plasticity_index=45, top_depth=1.5, fines=0.9)
+    assert (sample.depth, sample.potential) == (1.5, "high")

@@ -12,7 +12,7 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.metrics.pairwise import laplacian_kernel
 
 from swelllib import InputError, load
-from swelllib._gaussian import _fitting
+from swelllib._gaussian import Rows, _fitting
 from swelllib._gaussian._algebra import Posterior, matern, most_probable, squared_distances, weighted_scatter
 from swelllib.assessment import assess, effects, learning_curve, suspects
 from swelllib.models import get
@@ -277,11 +277,16 @@ def test_a_large_table_is_sampled_and_still_learnt(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("use", "message"), [("lime", "no column 'lime' to use"), ("soil", "row 0 holds '0-0'")]
+    ("use", "message"),
+    [
+        ("lime", "no column 'lime' to use"),
+        ("soil", "row 0 holds '0-0'"),
+        ("swelling_pressure", "is being predicted"),
+    ],
 )
 def test_a_further_input_must_be_a_column_of_numbers(use, message):
     with pytest.raises(InputError, match=message):
-        assess(simulated(), use=[use])
+        assess(simulated(), use=use)
 
 
 def test_it_says_why_it_cannot_learn():
@@ -289,6 +294,13 @@ def test_it_says_why_it_cannot_learn():
     assert "No input varies" in assess(table).skipped["gp_strain"]
     with pytest.raises(InputError, match="No input varies"):
         replace(STRAIN, use=("water_content",)).calibrate(table)
+    with pytest.raises(InputError, match="No input varies"):
+        STRAIN.calibrate(table.drop(columns="water_content").assign(specific_gravity=2.7))
+    with pytest.raises(InputError, match="target is constant"):
+        STRAIN.calibrate(table.assign(water_content=table.index + 15.0, swelling_strain=2.0))
+    with pytest.raises(InputError, match="learns from your tests"):
+        STRAIN.equation(water_content=20)
+    assert assess(table).skipped["gp_pressure"] == "no measured swelling_pressure to learn from"
 
 
 @pytest.mark.parametrize(
@@ -367,3 +379,45 @@ def test_the_typical_intervals_are_those_of_predict(model_id):
     middle = table.loc[[score.tests.predicted.sort_values().index[12]]]
     given = score.model.predict(pd.concat([middle, middle.assign(soil="new")])).iloc[:, :3]
     assert score.typical(table).to_numpy() == pytest.approx(given.to_numpy())
+
+
+def test_a_covariance_that_cannot_be_is_refused():
+    with pytest.raises(np.linalg.LinAlgError):
+        Posterior(np.array([[1.0, 2], [2, 1]]), np.ones(2))
+
+
+def test_the_first_tests_of_a_large_table_include_several_of_each_soil():
+    rows = Rows(np.arange(5000.0)[:, None], np.arange(5000)[:, None] % 1000)
+    first = _fitting._sample(rows, np.zeros(5000))[:300]
+    assert set(np.unique(first % 1000, return_counts=True)[1]) == {5}
+    assert _fitting._sample(rows.take(slice(300)), np.zeros(300)).tolist() == list(range(300))
+
+
+def test_inputs_may_be_negative_or_all_zero():
+    level = np.linspace(-5, 0, 12)
+    table = pd.DataFrame({"level": level, "vertical_stress": 0.0, "swelling_strain": 6 + level})
+    found = replace(STRAIN, use=("level",)).calibrate(table).predict(table).predicted
+    assert found.tolist() == pytest.approx(6 + level, abs=0.1)
+
+
+def test_a_column_that_repeats_another_is_no_input_and_one_that_never_meets_the_load_is():
+    table = (
+        simulated()
+        .rename(columns={"swelling_pressure": "swelling_strain"})
+        .eval("swelling_strain = swelling_strain / 100")
+    )
+    table = table.assign(suction=1000 / table.water_content, suction_change=1000 / table.water_content)
+    half = pd.Series(table.index + 1.0).where(table.index < 24)
+    inputs = STRAIN.calibrate(table.assign(vertical_stress=half, depth=half.shift(24))).inputs
+    assert "suction_change" not in inputs and {"suction", "depth"} <= set(inputs)
+
+
+def test_far_is_judged_by_how_far_apart_the_tests_are():
+    draw, names = (
+        np.random.default_rng(0),
+        ["water_content", "liquid_limit", "suction", "clay_fraction", "depth"],
+    )
+    table = pd.DataFrame(draw.lognormal(3, 1, (60, 5)), columns=names).assign(
+        swelling_strain=draw.normal(5, 1, 60)
+    )
+    assert STRAIN.calibrate(table[:20]).predict(table[20:]).note.str.contains("far from").mean() < 0.1

@@ -116,3 +116,40 @@ def test_the_equations_refuse_the_impossible():
 def test_a_misspelt_subset_is_not_dropped():
     with pytest.raises(InputError, match="'calib'"):
         buzzi2010.halves(pd.DataFrame({"subset": ["calibration", "calib", "prediction"]}))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda model, tests: model.cross_validate(tests, "site"), "no column 'site'"),
+        (lambda model, tests: model.calibrate(tests.drop(columns="swelling_strain")), "column of measured"),
+        (lambda model, tests: model.calibrate(tests.assign(suction=np.nan)), "Too few rows.*not 0"),
+        (lambda model, tests: model.predict(tests.assign(suction="high")), "'suction' must hold numbers"),
+        (lambda model, tests: models.get("gp_strain").formula(), "no equation that can be written"),
+    ],
+)
+def test_a_model_says_what_it_cannot_do(call, message):
+    with pytest.raises(InputError, match=message):
+        call(models.get("buzzi2010_1d"), load("buzzi2010_appendix_a"))
+
+
+def test_a_negative_input_and_a_test_with_no_solution_are_not_used():
+    table = pd.DataFrame({"water_content": [20, -99], "plasticity_index": 30})
+    assert models.get("cantillo2017").predict(table).note[1] == "water_content cannot be negative"
+    model, tests = models.get("nagaraj1985"), load("nagaraj1985_table2")
+    assert model.correct(tests).fit.rows == model.predict(tests).predicted.count() < len(tests)
+
+
+@pytest.mark.parametrize(
+    ("columns", "kind", "labels"),
+    [
+        ({"Borehole": [*"AABB"]}, "soil", "AABB"),
+        ({"Borehole": [*"AABB"], "liquid_limit": [40, 50, 60, 70]}, "site", "AABB"),
+        ({"soil": [*"AaBb"]}, "soil", "AABB"),
+        ({"soil": ["A", "B", None, None], "liquid_limit": [60, 45, 60, 45]}, "soil", "ABAB"),
+        ({"liquid_limit": [60, 60, 45, 45], "clay_fraction": [30, None, 20, 22]}, "soil", "1122"),
+    ],
+)
+def test_which_rows_share_a_soil_or_a_site(columns, kind, labels):
+    found = models.soil_labels(pd.DataFrame(columns))
+    assert list(found) == [kind] and "".join(found[kind].str[-1]) == labels

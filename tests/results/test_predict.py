@@ -122,6 +122,7 @@ def test_a_file_that_is_not_usable_results_is_named(tmp_path, text, message):
         {"residual_sd": None},
         {"residual_sd": -1},
         {"terms": ["x", "y"]},
+        {"unlearnt": {"liquid_limit": [None, 60]}},
         {"coefficients": ["intercept"], "values": [1.0], "covariance": [[1.0]]},
         {"group_error": [1.0, 1]},
         {"group_error": [1.0, 1e99]},
@@ -265,6 +266,17 @@ def test_a_process_and_its_soils_survive_saving(learnt):
         loaded = results.load_model(path, score.model.id)
         pd.testing.assert_frame_equal(loaded.predict(new), score.model.predict(new))
     assert results.load_model(path).id == "gp_pressure"
+
+
+def test_an_equation_that_lost_names_the_winner(tmp_path):
+    path = saved(tmp_path, read("fondjo2021_specimens").table, ["cantillo2017", "komornik1969"])
+    assert "it chose cantillo2017" in results.load_stored(path, "komornik1969").warning
+    record = json.loads(path.read_bytes()) | {"new_site_rmse": {"swelling_pressure": 59.1}}
+    path.write_text(json.dumps(record), encoding="utf-8")
+    errors = [results.load_stored(path, name).about["new_site_rmse"] for name in (None, "komornik1969")]
+    assert errors == [59.1, None]
+    with pytest.raises(InputError, match="no calibration of komornik. It has cantillo2017, komornik1969"):
+        results.load_model(path, "komornik")
 
 
 def paths(value, path=()):
