@@ -130,6 +130,9 @@ def test_blocks_of_gaps_are_told_from_scattered_ones():
     assert blocks(water_content=first).nunique() == 2
     assert blocks(water_content=scattered, dry_unit_weight=~scattered).nunique() == 2
     assert blocks(water_content=table.index < 2) is None
+    rare = dict.fromkeys(["suction", "fines", "depth", "activity", "gravel", "clay_fraction"], 1.0)
+    everywhere = table.assign(**rare)[list(rare)].where(np.indices((2,) * 6).reshape(6, -1).T[:56] > 0)
+    assert gap_blocks(score, table.join(everywhere)) is None  # no two rows have the same gaps
 
 
 def test_a_property_beside_one_specimen_of_each_soil_makes_no_blocks():
