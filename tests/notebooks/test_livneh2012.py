@@ -1,7 +1,6 @@
 """Livneh's equations against sums worked from the printed text, the joint fit, and the notebooks."""
 
 import re
-from inspect import getdoc
 from math import log10
 
 import numpy as np
@@ -74,13 +73,21 @@ def test_each_model_has_its_pair_and_its_standard_error(name, equation, standard
 @pytest.mark.parametrize(
     ("name", "shown", "hidden"),
     [
-        ("ll", [r"-4.234 +2.110\,\log LL -0.399\,W/PL +0.604\,D/9.81", "S_p = -2.191"], "DR"),
-        ("pi_low", [r"-6.509 +5.622\,\log PI -1.319\,W/PL -0.261\,DR", "S_p = -5.288", "DR = "], "D/9.81"),
-        ("pi_pressure", [r"-1.896 +1.261\,\log PI -0.528\,W/PL +0.573\,DR", "DR = "], "S_p"),
+        (
+            "ll",
+            ["-4.234 + 2.11 * log10(liquid_limit) - 0.399 * water", "+ 0.604 * dry", "= 2.191 * Po"],
+            "0.007",
+        ),
+        (
+            "pi_low",
+            ["-6.509 + 5.622 * log10(", "- 1.319 * water", "- 0.261 * dry", "0.007", "= 5.288 *"],
+            "/ 9.81",
+        ),
+        ("pi_pressure", ["-1.896 + 1.261 * log10(", "- 0.528 * water", "+ 0.573 * dry", "0.007"], "strain"),
     ],
 )
-def test_a_model_documents_its_own_pair(name, shown, hidden):
-    formula = getdoc(model(name).equation).split(".. math::")[1]
+def test_a_model_writes_out_its_own_pair(name, shown, hidden):
+    formula = model(name).formula()
     assert all(part in formula for part in shown) and hidden not in formula
 
 
