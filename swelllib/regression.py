@@ -120,8 +120,6 @@ def regress(
     with np.errstate(all="ignore"):  # a trial step may overflow; the solver then shortens it
         coefficients = _solve_curve(curve, table, response) if curve else _solve_plane(table, response)
         fitted, gradient = _evaluated(curve, coefficients, table.to_numpy())
-    if curve:
-        _require_independent(gradient, list(coefficients))
     variance = np.sum((response - fitted) ** 2) / (len(response) - len(coefficients))
     lengths = np.linalg.norm(gradient, axis=0)
     inverse = np.linalg.inv(np.linalg.qr(gradient / lengths, mode="r")) / lengths[:, None]
@@ -262,6 +260,8 @@ def _require_independent(matrix: Array, names: list[str]) -> None:
 
 
 def _solve_plane(table: pd.DataFrame, response: Array) -> dict[str, float]:
+    if "intercept" in table:
+        raise InputError("The name 'intercept' is taken by the fit's own constant: rename that term.")
     matrix = table.to_numpy()
     centre, spread = matrix.mean(axis=0), matrix.std(axis=0)
     slopes = np.linalg.lstsq((matrix - centre) / spread, response - response.mean())[0] / spread
@@ -280,9 +280,11 @@ def _solve_curve(curve: Curve, table: pd.DataFrame, response: Array) -> dict[str
     if not np.isfinite(curve.function(guess, matrix)).all():
         raise InputError("The curve cannot be evaluated on these rows at its first guess.")
     solution = least_squares(lambda v: curve.function(v, matrix) - response, guess, x_scale="jac", ftol=1e-12)
-    if not solution.success:
+    found = dict(zip(start, solution.x.tolist(), strict=True))
+    if not (solution.success and np.isfinite(gradient := _evaluated(curve, found, matrix)[1]).all()):
         raise InputError("The fit did not converge: these rows do not pin the curve's coefficients down.")
-    return dict(zip(start, solution.x.tolist(), strict=True))
+    _require_independent(gradient, list(found))
+    return found
 
 
 def _evaluated(curve: Curve | None, coefficients: Mapping[str, float], matrix: Array) -> tuple[Array, Array]:

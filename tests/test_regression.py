@@ -118,3 +118,8 @@ def curved(function, y, **start):
 def test_what_cannot_be_fitted_or_predicted_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_term_cannot_take_the_name_of_the_constant():
+    with pytest.raises(InputError, match="'intercept' is taken"):
+        regress({"intercept": [1, 2, 3, 5]}, [1, 2, 3, 4])

@@ -204,6 +204,8 @@ class Model:
 
     def _fitted(self, table: pd.DataFrame, corrected: bool) -> "Model":
         form, used = form_of(self, corrected), table[self.usable(table, corrected=corrected)]
+        if used.empty:
+            raise InputError(f"Too few rows: none has a usable {self.target} and every input of {self.id}.")
         # The fit knows a term by its symbol only; the user knows the columns.
         fixed = [name for name in self.inputs if len(used) > 1 and used[name].nunique() == 1]
         with concerning(f"Every test has the same {', '.join(fixed)}. " if fixed else ""):

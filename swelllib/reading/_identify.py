@@ -96,12 +96,16 @@ def _despite_its_unit(cells: Cells, first: Quantity, unit: str) -> Quantity | No
 
 def _values_fit(cells: Cells, quantity: Quantity, unit: str | None) -> bool:
     """False if a symbol only looks like that of `quantity`. Its own symbol, or a unit, is proof enough."""
+    if quantity.name in ("top_depth", "bottom_depth"):  # "Top" may be a level
+        return can_exist(quantity, cells.rough, unit or "m")
     values = cells.rough[np.nan_to_num(cells.rough) != 0]
     proven = cells.name == quantity.symbol or unit not in (None, "-") or quantity.unit not in ("", "%")
     if proven or not is_symbol(cells.name) or not len(values):
         return True
     if not quantity.unit and len(values) > 2 and (values == values.round()).all():
         return False  # a count or an index
+    if quantity.name == "saturation" and values.max() <= 1.05:
+        return True  # fractions
     low, high = _USUAL.get(key(cells.name), (-np.inf, quantity.high))
     return bool(low <= np.median(values) <= high)
 

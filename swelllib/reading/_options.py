@@ -84,6 +84,8 @@ def settings(options: Sequence[str], raw: bool) -> tuple[dict[str, tuple[float, 
         if not raw:
             quantity = _quantity(name, where)
             name, value = quantity.name, _standard(value, unit, quantity, where)
+        if name in constants:
+            raise InputError(f"--set is given twice for {name}.")
         constants[name] = value, unit
     return constants, marks
 

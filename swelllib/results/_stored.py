@@ -13,6 +13,7 @@ from swelllib.regression import Array, Fit
 
 _LARGEST = 1e150  # its square is still a number
 _SMALLEST = 1e-30  # of a scale
+_MOST_HELD = 5000  # tests of a process; more would exhaust the memory, and no release stores them
 
 
 def stored_fit(model: Model) -> dict[str, Any]:
@@ -103,6 +104,8 @@ def _soils(stored: dict[str, Any]) -> Soils:
 
 def _process(target: str, stored: dict[str, Any], settings: dict[str, float]) -> Process:
     names, kinds, rows = tuple(stored["inputs"]), tuple(stored["labels"]), len(stored["measured"])
+    if rows > _MOST_HELD:
+        raise ValueError("it holds too many tests")
     inputs = np.array(stored["tests"]["inputs"], float).reshape(len(names), rows)
     labels = np.array(stored["tests"]["labels"], np.intp).reshape(len(kinds), rows)
     _numbers(list(settings.values()), -1, least=_SMALLEST)

@@ -123,7 +123,7 @@ def test_a_misspelt_subset_is_not_dropped():
     [
         (lambda model, tests: model.cross_validate(tests, "site"), "no column 'site'"),
         (lambda model, tests: model.calibrate(tests.drop(columns="swelling_strain")), "column of measured"),
-        (lambda model, tests: model.calibrate(tests.assign(suction=np.nan)), "Too few rows.*not 0"),
+        (lambda model, tests: model.calibrate(tests.assign(suction=np.nan)), "Too few rows.*every input"),
         (lambda model, tests: model.predict(tests.assign(suction="high")), "'suction' must hold numbers"),
         (lambda model, tests: models.get("gp_strain").formula(), "no equation that can be written"),
     ],

@@ -587,3 +587,26 @@ def test_excel_gets_a_marked_csv_and_programs_the_same_as_ever(tmp_path):
     write_csv(tmp_path / "a.csv", pd.read_csv(out))
     assert (tmp_path / "a.csv").read_bytes() == plain
     assert (tmp_path / "a-excel.csv").read_bytes() == b"\xef\xbb\xbf" + plain
+
+
+def test_a_declared_delimiter_is_used_though_it_is_never_guessed(tmp_path):
+    (tmp_path / "a.csv").write_text("sep=:\nHole:LL (%)\nA:60\nB:62\n", encoding="utf-8")
+    assert read(tmp_path / "a.csv").table.liquid_limit.tolist() == [60, 62]
+
+
+def test_levels_under_top_and_base_are_not_depths(tmp_path):
+    (tmp_path / "a.csv").write_text("Top (m),Base (m),LL (%)\n-2.5,-3,60\n-3.5,-4,62\n", encoding="utf-8")
+    table = read(tmp_path / "a.csv").table
+    assert table.liquid_limit.tolist() == [60, 62]
+    assert "top_depth" not in table
+
+
+def test_fractions_under_a_symbol_of_saturation_are_asked_about(tmp_path):
+    (tmp_path / "a.csv").write_text("SR,LL (%)\n0.85,60\n0.9,62\n0.7,66\n", encoding="utf-8")
+    with pytest.raises(InputError, match="look like fractions"):
+        read(tmp_path / "a.csv")
+
+
+def test_two_values_for_one_constant_are_refused():
+    with pytest.raises(InputError, match="twice for specimen_height"):
+        read("buzzi2010_appendix_a", constants=["specimen_height=10 mm", "specimen_height=20 mm"])

@@ -361,3 +361,11 @@ def test_a_format_2_calibration_keeps_the_predictions_that_it_first_gave(model_i
     first = pd.read_csv(folder / "predictions.csv").query("model == @model_id").dropna(subset="predicted")
     found = results.load_model(folder / "results.json", model_id).predict(first).iloc[:, :3]
     assert found.to_numpy() == pytest.approx(first[list(found)].to_numpy())
+
+
+def test_a_process_too_large_for_the_memory_is_refused(learnt, tmp_path):
+    record = json.loads(learnt[2].read_bytes())
+    record["models"][0]["fit"]["process"]["measured"] *= 1000
+    (tmp_path / "r.json").write_text(json.dumps(record), encoding="utf-8")
+    with pytest.raises(InputError, match="too many tests"):
+        results.load_model(tmp_path / "r.json")

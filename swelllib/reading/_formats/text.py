@@ -75,7 +75,10 @@ def _known_words(text: str) -> int:
 
 def read_text(text: str, remarks: Remarks) -> Grid:
     """The cells of delimited or aligned text."""
-    delimiter = _delimiter(text[:200_000].split("\n")[:MARGIN])
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter(text[:200_000].split("\n")[:MARGIN])
     check_size(cells=text.count(delimiter) if delimiter else 0)
     rows = _delimited(text, delimiter) if delimiter else _aligned(text)
     return Grid({number: row for number, row in rows if any(row)}, delimiter, remarks=remarks)
