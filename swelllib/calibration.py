@@ -42,6 +42,8 @@ def _power_start(logs: pd.DataFrame, target: Array) -> dict[str, float]:
     guess = list(regress(logs[positive], np.log(target[positive])).coefficients.values())[1:]
     exponents = least_squares(residuals, guess).x
     best = multiplier(np.exp(centred @ exponents))
+    if not best > 0:
+        raise InputError("A power trend is positive, but this target is mostly not.")
     return {"intercept": np.log(best) - logs.mean() @ exponents, **dict(zip(logs, exponents, strict=True))}
 
 
