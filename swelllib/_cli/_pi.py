@@ -31,7 +31,7 @@ def pi(
     chosen = [name.strip() for names in repeating or () for name in names.split(",")]
     analysis = analyse(units, chosen or None)
     if (dependent := next(iter(units))) in analysis.unused:
-        raise InputError(" ".join([why_unused(dependent, dependent=True), *analysis._unit_remarks]))
+        raise InputError(" ".join([why_unused(dependent, dependent=True), *analysis.unit_remarks]))
     sets = analysis.sets() if every_set else []
     if as_json:
         record = {
@@ -40,7 +40,7 @@ def pi(
             "names": [group.name for group in analysis.groups],
             "repeating": analysis.repeating,
             "unused": analysis.unused,
-            "remarks": analysis._unit_remarks,
+            "remarks": analysis.unit_remarks,
         }
         print(json.dumps(record | ({"sets": [_exponents(groups) for groups in sets]} if every_set else {})))
         return

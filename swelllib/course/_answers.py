@@ -7,8 +7,8 @@ from math import isfinite, nan, tau
 from typing import Any
 
 from swelllib._vocabulary import InputError, read_unit
-from swelllib.course._products import Product, fraction, plain, read_product
-from swelllib.pi import Dimension, Group, dimension
+from swelllib.course._products import fraction, plain, read_product
+from swelllib.pi import Dimension, Group, Product, dimension
 
 Spellings = Mapping[str, str]
 
@@ -183,7 +183,7 @@ def formula(answer: Any, spellings: Spellings, target: str) -> tuple[float, Grou
         product = Product(powers=Group({target: 1})) / product ** (1 / power)
     if product.factor.real < 0 or isinstance(product.factor, complex):
         raise InputError("The sign is wrong: the quantity asked for is positive.")
-    return product.factor, product.powers
+    return product.factor, Group(product.powers)
 
 
 def _items(answer: Any) -> list[Any]:
@@ -209,8 +209,9 @@ def groups(answer: Any, spellings: Spellings) -> list[Group]:
     >>> groups("Π₁ = F/μvD, Re = ρvD/μ", {name: name for name in ["F", "mu", "v", "D", "rho"]})
     [F/(mu*v*D), rho*v*D/mu]
     """
-    items = _items(answer)
-    return [_group(item) if isinstance(item, Mapping) else _as_one(item, spellings).powers for item in items]
+    return [
+        _group(i) if isinstance(i, Mapping) else Group(_as_one(i, spellings).powers) for i in _items(answer)
+    ]
 
 
 def names(answer: Any, spellings: Spellings) -> list[str]:

@@ -13,5 +13,6 @@ from swelllib.pi._algebra import row_reduce
 from swelllib.pi._analysis import Analysis, Check, analyse, text_lines, why_unused
 from swelllib.pi._familiar import familiar_groups, familiar_name
 from swelllib.pi._powers import Dimension, Group, dimension
+from swelllib.pi._products import Parser, Product, exact, with_plain_signs
 
 __all__ = ["Analysis", "Check", "Dimension", "Group", "analyse", "dimension"]

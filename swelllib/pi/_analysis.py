@@ -9,9 +9,9 @@ from math import comb
 from typing import TYPE_CHECKING, Any
 
 from swelllib._vocabulary import InputError, Unit, concerning, count, listed, read_unit
-from swelllib.pi._algebra import null_vector, rank, row_reduce
-from swelllib.pi._notation import read_product
+from swelllib.pi._algebra import row_reduce
 from swelllib.pi._powers import BASE_SYMBOLS, Dimension, Group
+from swelllib.pi._products import read_product
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +45,7 @@ class Analysis:
 
     `groups` is one complete set, built on the `repeating` variables, with the dependent variable's group
     first. `rank` is that of the dimension `matrix`. `unused` lists the variables that can enter no group.
+    `unit_remarks` say how each doubtful spelling of a unit was read.
     """
 
     def __init__(
@@ -54,7 +55,7 @@ class Analysis:
             raise InputError("Give at least one variable and its unit.")
         units = {name: _unit_of(name, variables) for name in variables}
         self._dimensions = {name: Dimension(unit.powers) for name, unit in units.items()}
-        self._unit_remarks = [f"{name}: {remark}" for name, unit in units.items() for remark in unit.remarks]
+        self.unit_remarks = [f"{name}: {remark}" for name, unit in units.items() for remark in unit.remarks]
         self._names = list(variables)
         self._bases = [base for base in BASE_SYMBOLS if any(base in d for d in self._dimensions.values())]
         self._rows = [[d.get(base, Fraction()) for d in self._dimensions.values()] for base in self._bases]
@@ -94,9 +95,9 @@ class Analysis:
             raise InputError(f"There is no variable {listed(unknown)}; there are {listed(self._names)}.")
 
     def _group(self, reduced: dict[int, list[Fraction]], free: int) -> Group:
-        group = Group({self._names[column]: power for column, power in null_vector(reduced, free).items()})
-        group._dimensions = self._dimensions
-        return group
+        """The variable in column `free`, with the powers of the pivots that cancel its dimension."""
+        cancelling = {self._names[pivot]: -row[free] for pivot, row in reduced.items() if row[free]}
+        return self.group({self._names[free]: Fraction(1), **cancelling})
 
     def _groups(self, reduced: dict[int, list[Fraction]]) -> list[Group]:
         return [self._group(reduced, free) for free in range(len(self._names)) if free not in reduced]
@@ -170,7 +171,7 @@ class Analysis:
                 problems.append(f"{label}: this group still has {listed(parts)}.")
             elif not group:
                 problems.append(f"{label}: this is a constant, with no variable left in it.")
-            elif rank([*independent, exponents]) == len(independent):
+            elif len(row_reduce([*independent, exponents], range(len(exponents)))) == len(independent):
                 problems.append(f"{label}: this group adds nothing, being made of powers of those before it.")
             else:
                 independent.append(exponents)
@@ -190,7 +191,7 @@ class Analysis:
         if self.rank < len(self._bases):
             bases, ways = listed(self._bases).capitalize(), count(self.rank, "independent combination")
             remarks.append(f"{bases} appear, but only in {ways}: it is the rank that counts.")
-        return remarks + self._unit_remarks
+        return remarks + self.unit_remarks
 
     def __repr__(self) -> str:
         return "\n".join([self._summary(), *text_lines(self.groups), *self._remarks()])

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 
 from swelllib._vocabulary import read_unit
-from swelllib.pi._notation import read_product
+from swelllib.pi._products import read_product
 
 Exponents = Mapping[str, Fraction]
 
@@ -69,7 +69,7 @@ def _forms() -> list[tuple[str, Exponents]]:
         texts = [
             (name, way) for name, text in texts for way in dict.fromkeys([text, text.replace(role, terms)])
         ]
-    return [(name, {role: p for role, p in read_product(text).items() if p}) for name, text in texts]
+    return [(name, read_product(text)) for name, text in texts]
 
 
 @cache

@@ -1,13 +1,13 @@
 """Dimensions and groups: both are products of powers with exact exponents."""
 
-from collections.abc import Iterator, Mapping
-from copy import copy
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any
 
 from swelllib._vocabulary import InputError, read_unit
 from swelllib.pi._familiar import familiar_name
-from swelllib.pi._notation import exact, latex_product, read_product, text_power, text_product
+from swelllib.pi._notation import latex_product, text_power, text_product
+from swelllib.pi._products import Powers, read_product
 
 BASE_SYMBOLS = {
     "mass": "M",
@@ -20,41 +20,7 @@ BASE_SYMBOLS = {
 }
 
 
-class _Powers(Mapping[str, Fraction]):
-    """An immutable mapping from names to non-zero exponents, with `*`, `/` and `**`."""
-
-    def __init__(self, powers: Mapping[str, Any]) -> None:
-        fractions = {name: p if isinstance(p, Fraction) else exact(p) for name, p in powers.items()}
-        self._powers = {name: power for name, power in fractions.items() if power}
-
-    def __getitem__(self, name: str) -> Fraction:
-        return self._powers[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._powers)
-
-    def __len__(self) -> int:
-        return len(self._powers)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
-
-    def _with(self, powers: Mapping[str, Any]) -> Self:
-        result = copy(self)
-        _Powers.__init__(result, powers)
-        return result
-
-    def __mul__(self, other: Self) -> Self:
-        return self._with({name: self.get(name, 0) + other.get(name, 0) for name in (*self, *other)})
-
-    def __truediv__(self, other: Self) -> Self:
-        return self * other**-1
-
-    def __pow__(self, exponent: float | Fraction) -> Self:
-        return self._with({name: power * exact(exponent) for name, power in self.items()})
-
-
-class Dimension(_Powers):
+class Dimension(Powers):
     """Exponents of "mass", "length", "time" and so on. Empty, and so false, for a pure number."""
 
     def _symbols(self) -> list[tuple[str, Fraction]]:
@@ -68,7 +34,7 @@ class Dimension(_Powers):
         return "$" + (r"\,".join(factors) or "1") + "$"
 
 
-class Group(_Powers):
+class Group(Powers):
     """A product of powers of variables, made from text or from a mapping of names to exponents.
 
     >>> Group("T*(g/L)^(1/2)") ** 2 == {"T": 2, "g": 1, "L": -1}

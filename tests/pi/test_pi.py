@@ -109,14 +109,39 @@ def test_names_that_sympy_or_python_would_take_for_their_own():
 
 
 @pytest.mark.parametrize(
-    "text", ["T*(g/L)^(1/2)", "T * sqrt(g / L)", "T*g**0.5*L**-0.5", "(T²·g·L⁻¹)^.5", "T/(2*sqrt(L/g))"]
+    "text",
+    [
+        "T*(g/L)^(1/2)",
+        "T * sqrt(g / L)",
+        "T*g**0.5*L**-0.5",
+        "(T²·g·L⁻¹)^.5",
+        "T/(2*sqrt(L/g))",
+        "(T^2/4*g/L)**(1./2)",
+    ],
 )
 def test_ways_to_write_a_group(text):
     assert pi.Group(text) == {"T": 1, "g": HALF, "L": -HALF}
 
 
 @pytest.mark.parametrize(
-    "text", ["", "a+b", "a b", "a^b", "L^1/2", "g*L^3/2", "log(a)", "a^(1/0)", "a.b", "2a", "0*a"]
+    "text",
+    [
+        "",
+        "a+b",
+        "a b",
+        "a^b",
+        "L^1/2",
+        "g*L^3/2",
+        "log(a)",
+        "a^(1/0)",
+        "a.b",
+        "2a",
+        "0*a",
+        "-a",
+        "L**-1/2.0",
+        "√a*b",
+        "a(b)",
+    ],
 )
 def test_what_is_no_product_is_refused(text):
     with pytest.raises(InputError, match="product of powers"):
