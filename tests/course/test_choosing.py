@@ -60,6 +60,7 @@ def test_a_single_group_has_the_value_that_theory_gives(exercise, constant, tole
             "need G: .* speed can enter no group.*\n.*not need earth_gravity",
         ),
         ("9.4", "void_ratio, suction, stress, height", "not need height: .* can enter no group"),
+        ("9.3", "distance", "speed can enter no group"),
         ("9.4", "suction", "Something else is missing"),
     ],
 )

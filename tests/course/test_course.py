@@ -62,7 +62,7 @@ def test_a_live_slider_redraws_and_shows_its_errors(monkeypatch, platform, allow
     slider, picture, trouble = shown[0].children
     first = bytes(picture.value)
     slider.value = 0
-    assert "ZeroDivisionError" in trouble.value
+    assert "ZeroDivisionError" in trouble.value and not plots.plt.get_fignums()
     slider.value = 2
     assert not trouble.value
     assert bytes(picture.value) != first
@@ -82,7 +82,8 @@ def test_a_live_guess_keeps_its_figure_and_caption_closed(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", lambda item, **_: shown.append(item))
     monkeypatch.setattr("swelllib.course._figures._is_live", lambda: True)
-    reveal(plots.panels(size=(2, 2))[0], "name", "a < b")
+    reveal(figure := plots.panels(size=(2, 2))[0], "name", "a < b")
+    assert not plots.plt.fignum_exists(figure.number)  # or the notebook would show it at once
     [output] = shown
     assert set(output) == {"text/html", "text/plain"}
     assert re.fullmatch(r"<details><summary.*</summary><img .*a &lt; b</p></details>", output["text/html"])

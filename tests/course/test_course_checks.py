@@ -101,6 +101,8 @@ def test_any_equivalent_answer_is_right(exercise, answer):
         ("4.1", lambda e, s, p, a, b: e**-a * s / p**b, "brackets"),
         ("4.2", (3, 1), "ring"),
         ("4.2", (1, 0), "no effect"),
+        ("4.2", 0.5, "as a pair"),
+        ("4.1", lambda e, s, p, a, b: ..., "Not answered"),
         ("4.3", "b", "logarithm doubles"),
         ("4.3", "e", "a, b, c, d"),
         ("4.4", 0.0644, "a fraction where a percentage"),
@@ -143,7 +145,7 @@ AS_WRITTEN = {
     ],
     "2.2": [
         *["T = 2π√(m/k)", ["kT²/m"], "T²k/m = const", ["Π = period sqrt(k/m)"], "1/2π sqrt(k/m) t"],
-        *["T = K sqrt(m/k)", "T = C sqrt(M/K)"],
+        *["T = K sqrt(m/k)", "T = C sqrt(M/K)", "kT2/m", "kT²/m = T²/(m/k)"],
     ],
     "2.3": ["7.4*10^13", "7.4 x 10^13 J", "E = 7,4×10¹³ J", "74,000,000 MJ", "74 000 GJ", "7.4E+13 joules"],
     "2.4": ["1000^(1/5)", "10^0.62 / 1.047", "about 4 times", "4x", "3,98"],
@@ -209,6 +211,9 @@ def test_an_answer_is_read_as_people_write_it(exercise, answer):
         ("2.1", "v² = sqrt(gλ)", "read as g^(1/4)*wavelength^(1/4)"),
         ("2.1", "v = v", "too low"),
         ("2.1", "v", "no variable"),
+        ("2.1", "sqrt(gλ), gλ", "one formula only"),
+        ("2.1", "sqrt(g*)*λ)", "Cannot read"),
+        ("1.1", "ML", "read as M L."),
         ("2.1", "0*sqrt(gλ)", "zero"),
         ("2.1", "sqrt(gλ) + g", "sum"),
         ("2.1", "sqrt(gλ", "bracket"),
@@ -295,6 +300,11 @@ def test_no_listed_mistake_passes_or_hides_behind_another():
         if key["kind"] == "number":
             for wrong, why in key.get("mistakes", []):
                 assert check(exercise, wrong).message == f"Not yet. {why}"
+
+
+def test_a_right_answer_is_shown_in_green_with_no_picture():
+    page = check("3.5", 3)._repr_html_()
+    assert "#009E73" in page and page.endswith("</div>")
 
 
 def test_an_answer_stays_text_in_the_feedback():

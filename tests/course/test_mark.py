@@ -14,6 +14,7 @@ from swelllib._running import execute
 from swelllib._running.collection import without_solutions
 from swelllib._running.homework import mark
 from swelllib._vocabulary import NOTEBOOKS
+from swelllib.course import Answers, Sheet
 
 RELEASED = Path(__file__).with_name("released")
 KEY, STUDENT = RELEASED / "key.csv", "Zoë O'Neil"
@@ -125,6 +126,31 @@ def test_a_change_that_was_run_alone_is_flagged(marked, sheet, old):
 def test_a_new_comment_is_no_edit(marked, sheet):
     edit(sheet, "= 59.09", "=  59.09  # in hours\n")
     assert marked(sheet)[0][0]["note"] == ""
+
+
+def test_an_answer_that_the_student_prints_too_is_marked_as_stored(marked, sheet):
+    output = nbformat.v4.new_output("stream", text="5d [hour]: not answered")
+    sheet.cells.append(nbformat.v4.new_code_cell("print(line)", outputs=[output], execution_count=99))
+    assert [marked(sheet)[0][0][name] for name in ("total", "note")] == [9, ""]
+
+
+def test_an_answer_set_in_another_way_is_marked(marked, sheet):
+    edit(sheet, '[hour]"] = 59.09', '[hour]"], spare = 59.09, 0')
+    assert marked(sheet)[0][0]["total"] == 9
+
+
+def test_the_sheet_says_at_once_what_cannot_be_marked(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", lambda item, **_: shown.append(item["text/plain"]))
+    Answers({"1a [kPa]": (0, 5), "1b [kPa]": "2 MPa", "1c [kPa]": ..., "1d": "words"})
+    assert ["cannot be marked" in text for text in shown] == [True, False, False, False]
+
+
+def test_a_huge_file_is_not_read(tmp_path):
+    with (tmp_path / "huge.ipynb").open("wb") as file:
+        file.truncate(51 * 10**6)
+    with pytest.raises(InputError, match="larger than 50 MB"):
+        Sheet(tmp_path / "huge.ipynb")
 
 
 def test_a_deleted_part_gets_no_mark(marked, sheet):

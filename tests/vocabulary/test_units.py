@@ -95,7 +95,7 @@ def test_what_engineers_write(meaning, spellings):
 REFUSED = (
     "9**9**9; m^999; (m; m); m/; bananas; m^(1/0); N/m2 s; 100 kPa; EJ^24; dB/m; Nm3/h; mg/Nm3; J/(kg C); "
     "W/mC; T/m3; m/T^2; L^2/s; M/S; M2; M/L*T; J/Kmol; Km/W; pH; ppt; cps; D; G; k; pinch; gamma; statC; "
-    "NL/min; Nl/h; NmL/min; Ncm3; Sm3/d; SL/min; Nft3; slpm; SLM; sccm; scfm; MMscfd; cms; MBtu"
+    "NL/min; Nl/h; NmL/min; Ncm3; Sm3/d; SL/min; Nft3; slpm; SLM; sccm; scfm; MMscfd; cms; MBtu; Kms"
 )
 
 
@@ -103,6 +103,10 @@ REFUSED = (
 def test_what_is_no_unit_or_has_two_meanings_is_refused_by_name(text):
     assert not is_read(text)
     assert not is_unit(text)
+
+
+def test_the_word_for_a_dimension_is_no_unit_in_a_header():  # as in "Water content (mass)"
+    assert [is_unit(text) for text in ("mass", "length/time")] == [False, True]
 
 
 def test_a_very_long_text_is_refused():
@@ -191,7 +195,9 @@ def test_a_scale_with_no_true_zero(text, values, si):
 
 
 def test_ratios_and_factors():
-    assert [read_unit(text).is_ratio for text in ("%", "g/g", "-", "deg", "kB")] == [True] * 3 + [False] * 2
+    assert [read_unit(text).is_ratio for text in ("%", "g/g", "-", "deg", "kB", "sr")] == [True] * 3 + [
+        False
+    ] * 3
     assert read_unit("g/cm3").factor_to(read_unit("kg/m3")) == 1000
     assert read_unit("g/cm3").factor_to(read_unit("kN/m3")) is None
 
@@ -204,6 +210,7 @@ def test_ratios_and_factors():
         ("1/ms", "read as milli"),
         ("kg/cm2", "mass per area"),
         ("lb", "write lbf"),
+        ("in-lbs", "lb is read as a force"),
         ("ton", "short ton"),
         ("T", "tesla"),
         ("oz-in", "For a torque"),
@@ -269,6 +276,8 @@ def test_letters_are_dimensions_among_dimensions_and_units_among_units():
     assert pi.analyse({"V": "L", "Q": "m3/s", "t": "s"}).check(["V/(Q*t)"])
     assert pi.analyse({"F": "N", "B": "T", "q": "C", "v": "m/s"}).check(["F/(q*v*B)"])
     assert pi.analyse({"F": "N", "q": "C", "eps": "F/m", "r": "m"}).check(["F*eps*r^2/q^2"])
+    assert pi.analyse({"tau": "s", "R": "ohm", "store": "F"}).check(["R*store/tau"])
+    assert pi.analyse({"v": "L/T", "h": "m", "t": "s"}).check(["v*t/h"])
     assert pi.analyse({"c": "M", "n": "mol", "V": "L"}).check(["c*V/n"])
 
 

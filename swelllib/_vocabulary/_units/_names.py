@@ -107,8 +107,6 @@ def named(name: str) -> Unit | None:
 
 
 def _look_up(name: str, rare: bool) -> Unit | None:
-    if name in REFUSED:
-        return None
     if name in _DEFINITIONS:
         return _defined(name)
     if name in _RARE:
