@@ -111,15 +111,13 @@ class Curve:
 
     def narrowed(self, count: int) -> "Curve":
         """A start for fewer groups: the directions in which F changes most. What is dropped becomes noise."""
-        sample, slopes, level = self.sample, self._bends @ self.turn, self._by_scale
-        power = level @ slopes / (level @ level or 1) * sample.scaled  # which a change of scale can take up
-        _, sizes, directions = np.linalg.svd(slopes - np.outer(level, power), full_matrices=False)
+        sample = self.sample
+        _, sizes, directions = np.linalg.svd(self._bends @ self.turn, full_matrices=False)
         kept = directions[:count]
         _, lengths, turn = np.linalg.svd(self.turn @ kept.T, full_matrices=False)
         groups = (lengths.clip(min=_SHORTEST)[:, None] * turn) @ kept @ sample.whitened
-        scale = self.scale + (power - kept @ power @ kept) @ sample.whitened
         noise = np.log(np.exp(self.noise) + np.sum(sizes[count:] ** 2) / len(sample) / self.amplitude)
-        return Curve(sample, self.scatter, scale, groups, noise)
+        return Curve(sample, self.scatter, self.scale, groups, noise)
 
     @cached_property
     def _by_scale(self) -> Array:

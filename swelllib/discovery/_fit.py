@@ -49,13 +49,18 @@ def inverse(information: Array) -> Array:
     return np.linalg.pinv(information / products, rcond=1e-11, hermitian=True) / products
 
 
+def standardised(precision: Array, residuals: Array) -> tuple[Array, Array]:
+    """Each row's miss when it is left out, and the standard deviation expected of that."""
+    diagonal = np.diag(precision).clip(min=1e-12 * precision.max())
+    return precision @ residuals / diagonal, diagonal**-0.5
+
+
 def misses_left_out(precision: Array, residuals: Array, labels: np.ndarray) -> Array:
     """Each residual as it would be had the rows with its label been left out of the fit."""
-    weights, diagonal = precision @ residuals, np.diag(precision)
-    misses = weights / diagonal.clip(min=1e-12 * diagonal.max())
+    misses = standardised(precision, residuals)[0]
     for label in np.flatnonzero(np.bincount(labels) > 1):
         rows = np.flatnonzero(labels == label)
-        misses[rows] = inverse(precision[np.ix_(rows, rows)]) @ weights[rows]
+        misses[rows] = inverse(precision[np.ix_(rows, rows)]) @ (precision[rows] @ residuals)
     return misses
 
 

@@ -106,7 +106,7 @@ class Single:
 def single_of(fit: Fit, freedom: Freedom, data: Variables) -> Single:
     pinned: dict[int, int] = {}
     if isinstance(fit, Trend) and fit.sample.scaled and len(fit.groups):
-        fit, pinned = (_mirrored(fit), {}) if fit.trend == "offset power" else _pinned(fit)
+        fit, pinned = _pinned(fit)
     number = normalised(fit.groups[0], fit.margins.groups[0], freedom) if len(fit.groups) else None
     if not fit.sample.scaled:
         scale = None
@@ -117,19 +117,8 @@ def single_of(fit: Fit, freedom: Freedom, data: Variables) -> Single:
     return Single(fit, number, scale, freedom, data)
 
 
-def _mirrored(found: Trend) -> Trend:
-    """S (a + b N^n) is also S N^n (b + a N^-n). Take the scale whose exponents are nearer to halves."""
-    other = Exponents(found.scale + found.power * found.groups[0], found.of_scale.directions)
-    own_miss, other_miss = (np.abs(2 * s - np.round(2 * s)).sum() for s in (found.scale, other.origin))
-    if other_miss < own_miss - 0.01:
-        mirrored = _trends.fit(found.sample, found.trend, found.relative, other, found.of_number)
-        if mirrored and mirrored.bic < found.bic + 0.01:
-            return mirrored
-    return found
-
-
 def _pinned(found: Trend) -> tuple[Trend, dict[int, int]]:
-    """A polynomial can mimic a power of its number, which blurs the scale. Try scales that lack one input."""
+    """A trend can take up a power of its number, which blurs the scale. Try scales that lack one input."""
     number, directions = found.groups[0], found.of_scale.directions
     tried: list[tuple[Trend, dict[int, int]]] = [(found, {})]
     for column in np.flatnonzero(np.abs(number) > 0.1 * np.abs(number).max()).tolist():

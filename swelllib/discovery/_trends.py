@@ -50,7 +50,6 @@ TRENDS = {
     "offset power": _offset_power,
     "cubic": _polynomial(4),
 }
-_CAN_CROSS_ZERO = ("logarithmic", "offset power", "cubic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,15 +120,8 @@ class Trend:
         return Margins(scale.T @ steps[: len(scale)], (number.T @ steps[len(scale) :])[None])
 
     def predict(self, logs: Array) -> Array:
-        curve = self._curve(logs)
-        if self.relative and self.trend in _CAN_CROSS_ZERO:
-            # Beyond its rows such a trend may change sign, which the target never did: hold it level there.
-            known = self._curve(self.sample.logs)
-            curve = np.where(curve * self.sample.target[0] > 0, curve, known[np.argmin(np.abs(known))])
-        return np.exp(logs @ self.scale) * curve
-
-    def _curve(self, logs: Array) -> Array:
-        return TRENDS[self.trend](logs @ self.of_number.origin, self.power)[0] @ self.weights
+        terms = TRENDS[self.trend](logs @ self.of_number.origin, self.power)[0]
+        return np.exp(logs @ self.scale) * (terms @ self.weights)
 
     def surprises(self, other: Sample) -> tuple[Array, Array]:
         scatter = self.sample.scatters[self.relative]
@@ -181,8 +173,6 @@ def _direction(sample: Sample, relative: bool) -> Array:
     """A first guess at the number. The best plane misses a trend that turns back, so others are tried too."""
     terms, reduced = sample.logs @ sample.whitened.T, sample.target / np.exp(sample.logs @ sample.first_scale)
     response = np.log(np.abs(reduced)) if relative else reduced
-    if terms.shape[1] < 2:
-        return np.ones(terms.shape[1])
     random = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, terms.shape[1]))
     trials = np.vstack([plane(terms, response), random])
     trials = trials[trials.any(axis=1)]

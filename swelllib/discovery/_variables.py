@@ -190,7 +190,6 @@ def column_option(name: str, meaning: str) -> str:
 
 
 def _labels(column: pd.Series, remarks: list[str]) -> np.ndarray:
-    column = column.where(column.astype(str).str.strip() != "")
     labels, names = pd.factorize(column, use_na_sentinel=False)
     if column.isna().any():
         rows = rows_of(sorted(column.index[column.isna()]))

@@ -1,11 +1,10 @@
 """Find the few rows that no law of the others explains, such as slips of the pen, and search without them."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from swelllib.discovery._curve import Fit
+from swelllib.discovery._fit import standardised
 from swelllib.discovery._ladder import MOST_ROWS, Ladder, climb
 from swelllib.discovery._sample import Sample
 from swelllib.regression import Array, Mask
@@ -32,16 +31,9 @@ def climb_without_wild(sample: Sample) -> tuple[Ladder, Mask]:
 
     if drawn.sum() < _FEWEST_ROWS:
         return ladder_of(drawn), wild
-    rare = _of_rare_sign(sample.target)
-    wild = _wild(sample, drawn & ~rare, ladder_of)
-    if (rare & ~wild).any():  # the target does change sign
-        wild = _wild(sample, drawn, ladder_of)
-    return ladder_of(drawn & ~wild), wild
-
-
-def _wild(sample: Sample, trusted: Mask, ladder_of: Callable[[Mask], Ladder]) -> Mask:
-    """Search the `trusted` rows until none is suspect, and judge all the other rows by what is found."""
-    used, wild, remote = trusted.copy(), np.zeros_like(trusted), _remote(sample.logs)
+    # Search the trusted rows until none is suspect, and judge all the other rows by what is found.
+    trusted = drawn & ~_of_rare_sign(sample.target)
+    used, remote = trusted.copy(), _remote(sample.logs)
     for _ in range(_ROUNDS):
         room = _most_wild(trusted.sum()) - (trusted & ~used).sum()
         found = max((_suspects(fit, remote[used], room) for fit in _judges(ladder_of(used))), key=len)
@@ -51,7 +43,8 @@ def _wild(sample: Sample, trusted: Mask, ladder_of: Callable[[Mask], Ladder]) ->
     if not used.all():
         verdicts = [_is_wild(fit, sample.only(~used), remote[~used]) for fit in _judges(ladder_of(used))]
         wild[~used] = np.all(verdicts, axis=0)
-    return wild & (wild.sum() <= _most_wild(len(sample)))  # more are part of the law
+    wild &= wild.sum() <= _most_wild(len(sample))  # more are part of the law
+    return ladder_of(drawn & ~wild), wild
 
 
 def _most_wild(rows: int) -> int:
@@ -82,17 +75,11 @@ def _typical(values: Array) -> float:
     return float(1.4826 * np.median(np.abs(values))) or 1e-12
 
 
-def _standardised(precision: Array, residuals: Array) -> tuple[Array, Array]:
-    """Each row's miss when it is left out, and the standard deviation expected of that."""
-    diagonal = np.diag(precision).clip(min=1e-12 * precision.max())
-    return precision @ residuals / diagonal, diagonal**-0.5
-
-
 def _suspects(fit: Fit, remote: Mask, most: int) -> list[int]:
     """Take out the worst row, again and again, since one wild row can hide another."""
     precision, rows, taken, count = fit.precision, np.arange(len(remote)), [], 0
     for _ in range(most):
-        misses, deviations = _standardised(precision, fit.residuals)
+        misses, deviations = standardised(precision, fit.residuals)
         misses, deviations = misses[rows], deviations[rows]
         scores = np.abs(misses) / deviations / _typical(misses / deviations)
         # Far from the rest any miss is to be expected, so there the miss itself counts.
@@ -110,7 +97,7 @@ def _suspects(fit: Fit, remote: Mask, most: int) -> list[int]:
 def _is_wild(fit: Fit, others: Sample, remote: Mask) -> Mask:
     """Whether rows that the fit has not seen miss it by far more than its own do, near them and overall."""
     sample, scatter = fit.sample, fit.sample.scatters[fit.relative]
-    own_misses, own_deviations = _standardised(fit.precision, fit.residuals)
+    own_misses, own_deviations = standardised(fit.precision, fit.residuals)
     scores = own_misses / own_deviations
     axes = (fit.groups if len(fit.groups) else fit.scale[None]).T
     near = KDTree(sample.logs @ axes).query(others.logs @ axes, _NEIGHBOURS)[1]

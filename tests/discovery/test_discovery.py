@@ -69,6 +69,7 @@ def test_an_exact_law_is_recovered_from_mixed_units(find, flow, rng, trend, law,
     assert found.exponents.simple.to_dict() == {"rho": 1, "v": 1, "D": 1, "mu": -1, "H": 0}
     assert found.rows.number.to_numpy() == pytest.approx(reynolds, rel=1e-4)
     assert found.exponents.note["H"] == "could be zero"
+    assert found.curve([10, 1000]) == pytest.approx(law(np.array([10, 1000])), rel=1e-4)
 
 
 def test_noisy_exponents_are_still_exactly_dimensionless_and_rounding_costs_something(find, flow, rng):
@@ -129,6 +130,7 @@ def test_soil_spellings_of_stress(find, rng):
     table = {"suction [pF]": np.log10(suction / 0.0980665), "vertical_stress [kg/cm2]": stress / 98.0665}
     found = find(table | {"y": np.log(suction / stress)})
     assert found.rows.number.to_numpy() == pytest.approx(suction / stress)
+    assert "converted from pF to kPa" in found.remarks[0]
 
 
 def test_columns_with_no_unit_take_part_only_when_asked_or_recognised(find, flow, rng):
@@ -186,6 +188,9 @@ SIX = [1.0, 2, 3, 5, 8, 13]
         ({"a": SIX, "y": SIX}, r"No column is left.*take no part: a"),
         ({"a [-]": SIX[:3], "y": SIX[:3]}, "Too few rows"),
         ({"a [m]": [x - 4 for x in SIX], "y": SIX}, "Too few rows.*'a' is missing, zero or negative"),
+        ({"a [-]": SIX, "b [-]": SIX[::-1], "y": SIX}, "at least 7 are needed, not 6"),
+        ({"a [m]": SIX, "b [kg]": SIX[::-1], "y [s]": SIX}, r"has the dimension of 'y'.*m/s2'\.$"),
+        ({"a [m]": list("abcdef"), "y": SIX}, "'a' takes no part, since it does not hold numbers"),
         ({"a [-]": SIX, "y": 2}, "nothing to explain"),
         ({"a [m]": SIX, "b [s]": SIX, "y": SIX}, "does not exist"),
         ({"a [m]": SIX, "b [mm]": SIX, "y": SIX}, "the same in every row"),
@@ -196,6 +201,17 @@ SIX = [1.0, 2, 3, 5, 8, 13]
 def test_bad_tables(find, table, message):
     with pytest.raises(InputError, match=message):
         find(table)
+
+
+def test_a_target_with_no_unit_is_a_pure_number_unless_its_name_says_otherwise(find):
+    assert "'y' has no unit and is taken as a pure number." in find({"a [-]": SIX, "y": np.log(SIX)}).remarks
+    with pytest.raises(InputError, match=r"'swelling_pressure' has no unit.*\[kPa\]"):
+        find({"a [-]": SIX, "swelling_pressure": SIX}, "swelling_pressure")
+
+
+def test_six_rows_are_given_no_formula_that_they_cannot_support(find):
+    found = find({"a [m]": SIX, "b [m]": SIX[::-1], "y [m]": np.sqrt(SIX) * np.sqrt(SIX[::-1])})
+    assert found.law.scale.simple == {"a": HALF, "b": HALF} and "cubic" not in set(found.trends.trend)
 
 
 def test_the_command_writes_a_report_in_which_headers_stay_text(cli, tmp_path, flow):

@@ -117,6 +117,12 @@ def test_a_power_law_with_a_dimension_has_no_group(find, lengths, noisy):
     assert law.curve() == pytest.approx(3, rel=0.01)
 
 
+def test_the_best_of_several_trends_does_not_beat_a_power_law_by_chance(find):
+    rng = np.random.default_rng(24)
+    a, b = np.exp(rng.uniform(0, np.log(10), (2, 14)))
+    assert find({"a [m]": a, "b [m]": b, "y [m]": a * np.exp(rng.normal(0, 0.01, 14))}).law.groups == []
+
+
 def test_a_variable_that_the_table_lacks_leaves_only_a_partial_collapse(find, lengths, spread):
     table, a, b, _ = lengths
     assert find(table | {"y [m]": a**3 / b**2 * spread(1, 4)}).law.verdict == "partial"
@@ -165,6 +171,22 @@ def test_a_few_true_negatives_are_not_wild(find, lengths, noisy):
     assert (y < 0).sum() == 4 and find(table | {"y": y}).law.outliers.empty
 
 
+def test_the_few_rows_of_a_narrow_peak_are_not_wild(find):
+    rng = np.random.default_rng(5)
+    a, b = np.exp(rng.uniform(0, np.log(10), (2, 60)))
+    x = np.log(a / b)
+    y = (4 + x + 3 * np.exp(-((x / 0.05) ** 2))) * np.exp(rng.normal(0, 0.01, 60))
+    assert find({"a [m]": a, "b [m]": b, "y": y}).law.outliers.empty
+
+
+@pytest.mark.parametrize(("rows", "wild"), [(11, []), (30, [2])])
+@pytest.mark.parametrize("unit_size", [1, 1e6])
+def test_a_slip_in_a_power_law_is_named_if_the_rows_are_enough(find, spread, noisy, rows, wild, unit_size):
+    x = spread(rows=rows)
+    y = noisy(unit_size * x**2) * np.append(10, np.ones(rows - 1))
+    assert list(find({"x [-]": x, "y": y}).law.outliers.index) == wild
+
+
 def test_a_missing_constant_is_refused_with_its_dimension_or_else_assumed(find, spread, noisy):
     length = spread(rows=20)
     table = {"L [m]": length, "m [kg]": spread(rows=20), "y [s]": noisy(2 * np.pi * np.sqrt(length / 9.81))}
@@ -177,7 +199,9 @@ def test_a_missing_constant_is_refused_with_its_dimension_or_else_assumed(find, 
 
 def test_a_missing_constant_is_noticed_though_the_dimensions_allow_a_law(find, lengths, noisy):
     table, a, b, _ = lengths
-    [group] = find(table | {"y": noisy(np.tanh(a * b / 20))}).law.groups
+    found = find(table | {"y": noisy(np.tanh(a * b / 20)) * np.append(1.5, np.ones(ROWS - 1))})
+    assert list(found.rows.index) == list(found.law.rows.index) == list(range(3, ROWS + 2))
+    [group] = found.law.groups
     assert (group.simple, group.missing) == ({"a": 1, "b": 1}, pi.dimension("1/m2"))
 
 
@@ -191,6 +215,22 @@ def test_leaving_out_whole_materials_exposes_a_group_that_only_names_them(find, 
     assert len(by_row.law.groups) == 2 and by_row.law.error < 0.02
     assert groups(by_material) == ["a/b"] and by_material.law.error > 0.1
     assert by_material.law.ladder.folds.sum() == 5 and not any("material" in r for r in by_material.remarks)
+
+
+def test_a_quirk_of_each_material_widens_the_intervals(find, spread, rng):
+    material = np.arange(ROWS) % 8
+    a, p, quirk = spread(), spread(rows=8)[material], rng.normal(0, 0.05, 8)[material]
+    table = {"a [-]": a, "p [-]": p, "lot": material, "y": np.log(a * p) + quirk + rng.normal(0, 0.05, ROWS)}
+    by_row, by_material = (find(table, group=group).exponents.loc["p"] for group in ("", "lot"))
+    assert by_material.upper - by_material.lower > 2 * (by_row.upper - by_row.lower)
+
+
+def test_a_group_may_vary_only_between_two_materials_one_of_them_unnamed(find, spread, noisy):
+    length, is_named = spread(), np.arange(ROWS) % 2
+    table = {"L [m]": length, "p [-]": 1 + is_named, "lot": np.where(is_named, "clay", " ")}
+    found = find(table | {"y [m]": noisy(length * (1 + is_named))}, group="lot")
+    assert found.rows.held_out.to_numpy() == pytest.approx(length * (2 - is_named), rel=0.01)
+    assert any("'lot' is empty in rows 2, 4" in remark for remark in found.remarks)
 
 
 @pytest.mark.parametrize(
@@ -216,6 +256,26 @@ def test_series_laid_end_to_end_are_no_sure_collapse(find, spread, rng, noisy):
         assert groups(found) == ["Re", "r"] or (len(levels) == 2 and "apart" in found.law.doubts)
 
 
+def test_six_series_of_rough_pipes_are_not_strung_into_one_curve(find, spread, noisy):
+    roughness = np.repeat(1 / np.array([30, 61, 120, 252, 504, 1014]), 30)
+    reynolds, rough = spread(2e4, 1e6, 180), haaland(np.inf, roughness)
+    share = 1 / (1 + (16 / (reynolds * roughness * np.sqrt(rough / 8))) ** 2)  # a dip, as with sand grains
+    y = noisy((1 - share) * haaland(reynolds, 0) + share * rough)
+    assert groups(find({"Re [-]": reynolds, "r [-]": roughness, "y": y})) == ["Re", "r"]
+
+
+def test_the_groups_hold_as_few_inputs_as_they_can(find, spread, noisy):
+    rho, v, d, mu, e = (
+        spread(700, 1300),
+        spread(0.3, 10),
+        spread(0.01, 0.5),
+        spread(5e-4, 0.01),
+        spread(1e-6, 1e-3),
+    )
+    table = {"rho [kg/m3]": rho, "v [m/s]": v, "D [m]": d, "mu [Pa s]": mu, "e [m]": e}
+    assert groups(find(table | {"y": noisy(haaland(rho * v * d / mu, e / d))})) == ["rho*v*D/mu", "e/D"]
+
+
 def test_inputs_that_move_together_raise_a_doubt(find, spread, noisy):
     a = spread(1, 100)
     b, c = a * spread(1, 2), a * spread(1, 2)
@@ -231,6 +291,12 @@ def test_a_large_table_is_searched_on_a_draw_but_checked_whole(find, spread, noi
     assert found.law.error == pytest.approx(0.01, rel=0.1)
 
 
+def test_the_formula_of_a_large_table_is_that_of_its_law(find, spread, noisy):
+    a, b = spread(rows=400), spread(rows=400)
+    assert find({"a [m]": a, "b [m]": b, "y [m]": noisy(a**2 / b)}).law.is_best_single_number
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("y", [np.eye(ROWS)[3], np.arange(ROWS) % 2], ids=["one spike", "alternating"])
 def test_a_target_with_two_values_is_no_collapse(find, lengths, y):
     assert find(lengths[0] | {"y": y}).law.verdict == "none"
@@ -290,6 +356,7 @@ def test_smooth_pipes_keep_their_rows_among_roughnesses_of_many_decades(find, sp
     found = find({"Re [-]": reynolds, "r [-]": roughness, "y": noisy(haaland(reynolds, roughness))})
     assert groups(found) == ["Re", "r"] and len(found.rows) == ROWS
     assert found.law.curve(1e5, 0) == pytest.approx(haaland(1e5, 0), rel=0.03)
+    assert "asinh" in found.law.factors["r"] and "stands for exp(asinh(r/" in found.remarks[-1]
 
 
 def test_a_column_that_is_always_negative_enters_by_its_size(find, lengths, noisy):

@@ -49,6 +49,7 @@ def test_two_groups_are_not_called_one_curve(saved):
     assert simple == [{"Re": "1", "roughness": "0"}, {"Re": "0", "roughness": "1"}]
     assert found["ladder"]["2"] < 0.015 and found["ladder"]["1"] > 0.05
     assert found["trend"] == "power" and found["r2"] < 0.9  # the best single number
+    assert found["rival_exponents"] is None
 
 
 def test_a_resonance_is_a_collapse(saved):
@@ -193,6 +194,59 @@ def test_the_charts_of_each_kind_of_answer(monkeypatch, name, figures):
     if name == "two_groups":  # as on Moody's chart, a rougher pipe has a higher curve
         heights = [line.get_ydata()[-1] for line in drawn["discover_collapse"].axes[0].lines]
         assert len(heights) >= 5 and heights[-1] > heights[2] > heights[0]
+
+
+A, B, NOISE = np.exp(np.random.default_rng(0).uniform(0, [[2.3], [2.3], [0.03]], (3, 80)))
+
+
+@pytest.mark.parametrize(
+    ("table", "phrases"),
+    [
+        (
+            {"a [m]": A, "b [m]": B, "y [m]": NOISE * A**0.92 * B**0.08},
+            ["$S$ = a&#94;0.9", "use the estimates"],
+        ),
+        ({"a [m]": A, "y [m]": NOISE * A, "c [-]": 3.0}, ["cannot determine the exponents of c"]),
+        (
+            {"a [m]": A, "y [m]": NOISE * A * np.where(np.arange(80) < 7, 1000, 1)},
+            ["Also far from the law: rows 7, 8"],
+        ),
+        ({"a [m]": A, "y": NOISE * np.tanh(A / 3)}, ["Group 1 needs a constant of dimension L&#94;-1"]),
+        ({"a [-]": A, "y": np.log(A) + 10 * NOISE - 9.5}, ["% of the mean"]),
+        ({"a [-]": A, "y": NOISE}, ["No group was found", "explains none of the variation"]),
+        (
+            {"a [m]": A, "b [m]": B, "y [m]": NOISE * A**4 / B**3 * np.sin(2 * np.log(A / B))},
+            ["which reaches zero", "no formula"],
+        ),
+        (
+            {"a [-]": np.append(A[1:], 40), "y": np.sin(3 * np.log(np.append(A[1:], 40))) + 10 * NOISE},
+            ["That does not count row 81"],
+        ),
+    ],
+)
+def test_what_the_report_says_of_each_kind_of_table(tmp_path, monkeypatch, table, phrases):
+    said = []
+    monkeypatch.setattr(discover_sections, "say", said.append)
+    monkeypatch.setattr(discover_sections, "folded", lambda *parts: said.extend(map(str, parts)))
+    pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
+    found = discover(read(tmp_path / "t.csv", raw=True), "y", incomplete=True)
+    discover_sections.show_answer(found)
+    discover_sections.show_ladder(found, "")
+    discover_sections.show_exponents(found)
+    discover_sections.show_single(found)
+    assert [phrase for phrase in phrases if phrase not in " ".join(said)] == []
+
+
+def test_a_chart_spreads_a_number_from_zero_over_decades_and_draws_the_levels_tested(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(plots, "show", lambda figure, name, caption: drawn.append(figure))
+    x, level = (A**3 - 1).round(), np.resize([1, 2, 5], 80)
+    table = {"x [-]": x, "n [-]": level, "y": NOISE * (level + np.arcsinh(x / 20))}
+    pd.DataFrame(table).to_csv(tmp_path / "t.csv", index=False)
+    discover_charts.show_law(discover(read(tmp_path / "t.csv", raw=True), "y"))
+    plots.plt.close("all")
+    axes, _, bar = drawn[0].axes
+    assert axes.get_xscale() == "symlog" and list(bar.get_yticks()) == pytest.approx([1, 2, 5])
 
 
 def test_a_single_number_that_is_not_the_law_is_folded_away(monkeypatch):
