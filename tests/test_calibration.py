@@ -127,7 +127,7 @@ def test_a_search_takes_groups_that_are_constant_or_cancel():
     ("call", "message"),
     [
         (lambda: calibrate({"a": [1, 2] * 4, "b": [1, 1, 2, 2] * 2}, [1, 2] * 4), "'b' has no effect"),
-        (lambda: calibrate({"a": range(1, 7)}, [1, 2, 1.5, -30, -40, -50], trend="power"), "first guess"),
+        (lambda: calibrate({"a": range(1, 7)}, [1, 2, 1.5, -30, -40, -50], trend="power"), "mostly not"),
         (lambda: calibrate(*simulated()).predict({"a": np.nan, "b": 1, "c": 1}), "Value 1 of 'a' is nan"),
         (lambda: resample(*simulated(), 31), "from 5 to 30"),
         (lambda: grid_search(*simulated(), {"a": range(1, 1), "b": 1, "c": 1}), "at least one exponent"),
