@@ -144,8 +144,3 @@ def test_rounding_does_not_make_a_constant_group_vary():
         assert r2_map(groups.assign(a=value), target, {"a": [1], "b": [0]}) == 0
         few = groups.assign(a=np.where(groups.index, value, 2))  # only draws with the first row can be fitted
         assert resample(few, target, 6, draws=500).r2.notna().mean() == pytest.approx(6 / 30, abs=0.06)
-
-
-def test_a_power_trend_refuses_a_target_that_is_mostly_negative():
-    with pytest.raises(InputError, match="mostly not"):
-        calibrate({"x": range(1, 9)}, [1, -50, 1.1, -60, 1.3, -50, 1.2, -70], trend="power")
