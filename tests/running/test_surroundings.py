@@ -45,9 +45,8 @@ def test_another_active_environment_and_a_start_up_file_are_ignored(run, tmp_pat
     monkeypatch.setenv("VIRTUAL_ENV", str(tmp_path / "other"))
     monkeypatch.setenv("PYTHONSTARTUP", str(tmp_path / "start.py"))
     source = template(tmp_path, "import xlrd; print('mine' in globals())")
-    assert [output.text for output in run(source, tmp_path / "out.ipynb", {}).cells[-1].outputs] == [
-        "False\n"
-    ]
+    outputs = run(source, tmp_path / "out.ipynb", {})["cells"][-1]["outputs"]
+    assert [output["text"] for output in outputs] == ["False\n"]
 
 
 @posix
